@@ -1,0 +1,70 @@
+"""Consumers that only count. `python -m benchmarks.baselines NAME KAFKA TOPIC COUNT` prints messages a second.
+
+Each is timed from its first message, so none pays for starting up or for joining a group.
+"""
+
+import asyncio
+import os
+import sys
+import tempfile
+import time
+import uuid
+from typing import NoReturn
+
+
+class Stopwatch:
+    def __init__(self, wanted: int) -> None:
+        self._wanted, self._count, self._began = wanted, 0, 0.0
+
+    def add(self, messages: int) -> None:
+        if self._began:
+            self._count += messages
+        elif messages:
+            self._began = time.perf_counter()
+        if self._count >= self._wanted:
+            self._report()
+
+    def _report(self) -> NoReturn:
+        print(self._count / (time.perf_counter() - self._began), file=sys.__stdout__, flush=True)
+        os._exit(0)
+
+
+def stock_faust(kafka: str, topic: str, stopwatch: Stopwatch) -> None:
+    import faust
+
+    options = {"store": "memory://", "web_enabled": False, "value_serializer": "raw", "topic_disable_leader": True}
+    app = faust.App(f"stock-{uuid.uuid4()}", broker=f"kafka://{kafka}", datadir=tempfile.mkdtemp(dir="."), **options)
+
+    @app.agent(app.topic(topic))
+    async def do_nothing(stream):
+        async for _ in stream:
+            stopwatch.add(1)
+
+    faust.Worker(app, loglevel="error", quiet=True).execute_from_commandline()
+
+
+def bare_aiokafka(kafka: str, topic: str, stopwatch: Stopwatch) -> None:
+    from aiokafka import AIOKafkaConsumer
+
+    async def count() -> None:
+        async with AIOKafkaConsumer(topic, bootstrap_servers=kafka, auto_offset_reset="earliest") as consumer:
+            while True:
+                stopwatch.add(sum(map(len, (await consumer.getmany(timeout_ms=100)).values())))
+
+    asyncio.run(count())
+
+
+def bare_confluent(kafka: str, topic: str, stopwatch: Stopwatch) -> None:
+    from confluent_kafka import Consumer
+
+    settings = {"group.id": str(uuid.uuid4()), "auto.offset.reset": "earliest", "fetch.queue.backoff.ms": 10}
+    consumer = Consumer({"bootstrap.servers": kafka, **settings})
+    consumer.subscribe([topic])
+    while True:
+        stopwatch.add(len(consumer.consume(10_000, 0.1)))
+
+
+if __name__ == "__main__":
+    name, address, topic_name, wanted = sys.argv[1:]
+    consumers = {consumer.__name__: consumer for consumer in (stock_faust, bare_aiokafka, bare_confluent)}
+    consumers[name](address, topic_name, Stopwatch(int(wanted)))

@@ -1,0 +1,248 @@
+format: 1
+id: united-nw-wn-u-11
+name: United Telephone Company of the Northwest (CenturyLink), WN U-11, with Advice WA 17-09A
+jurisdiction: WA
+effective: 2012-07-01
+
+assumptions:
+  - >-
+    The original sheets bear no date. They cite an FCC order of 2012-04-25, and are taken to run from
+    2012-07-01 until a 2017 sheet replaces them.
+  - >-
+    The rate sheets of Advice WA 17-09A show only its issue date. They are taken to share the effective
+    date of its example sheets, 2017-07-01.
+  - >-
+    A call belongs, whole, to the local day on which it started, and takes that day's rates. A bill day
+    that a month lacks is its last day.
+  - >-
+    Call detail decides each call's jurisdiction, and the PIU splits only calls whose numbers do not.
+    2.3.10.B turns call detail into a quarterly statewide factor instead.
+  - 2.4.1.E rounds to the nearest penny and gives no more. Each line is rounded, and half a cent goes up.
+lacks:
+  - The revisions between the original sheets and Advice WA 17-09A, and any after it.
+  - Which office lies in which zone. The company gives that in offices.csv.
+
+rules:
+  period_ends: {value: day_before_bill, section: 2.4.1.B.2}
+  round_minutes_per:
+    value: end_office
+    section: 6.7.6
+    assumption: One total covers both directions, every route and every jurisdiction.
+  replacement_piu_counts:
+    value: from_middle_month_of_quarter
+    section: 2.3.10.B.7
+    assumption: A report that comes after the 1st of that month counts from the next bill.
+  pvu: {value: carrier, section: 2.3.12.C}
+  voip_exclusions:
+    value:
+      - {direction: originating, from: 2012-07-13, through: 2014-06-30}
+    section: 2.3.12.A
+    assumption: The sentence on 2014-07-01 breaks off. It is taken to restore interstate rates.
+  terminations:
+    value: owned_ends
+    section: 2.4.8.C-G
+    assumption: >-
+      The method of the 2017 examples is used for the original sheets too. Their 6.1.3.A.3 multiplies
+      the termination by the billing percentage instead.
+  zone_of:
+    value: end_office
+    assumption: The tariff does not say which end of a route sets the zone.
+  third_party_test:
+    value: company_and_affiliates
+    section: 2.4.8.B.8
+    assumption: Every other owner is taken to be an incumbent carrier. The class prices every segment.
+  payment:
+    value:
+      days: 31
+      by_next_bill_date: true
+      shift_off_weekends: true
+      holidays:
+        - January 1
+        - third Monday in January
+        - third Monday in February
+        - last Monday in May
+        - July 4
+        - first Monday in September
+        - second Monday in October
+        - second Tuesday in November
+        - fourth Thursday in November
+        - December 25
+    section: 2.4.1.B.3
+    assumption: A holiday on a weekend is observed on the nearest weekday, and a moved date stops on a working day.
+
+elements:
+  local_switching:
+    name: Local switching
+    per: minute
+    at: end_office
+    rates:
+      - from: 2012-07-01
+        section: 6.8.3.A
+        sheet: Original 6-139
+        rows:
+          - {direction: originating, rate: 0.014441}
+          - {direction: terminating, rate: 0.001178}
+      - from: 2017-07-01
+        section: 6.8.3.A
+        sheet: 5th Revised 6-144
+        rows:
+          - {direction: originating, rate: 0.014441}
+          - {direction: terminating, rate: 0.000000}
+
+  usf_additive:
+    name: Interim USF additive
+    per: minute
+    at: end_office
+    when: {direction: terminating}
+    section: 6.7.1.D.4
+    rates:
+      - from: 2012-07-01
+        through: 2017-06-30
+        section: 6.8.3.B
+        sheet: Original 6-139
+        assumption: It is absent from the 2017 sheet, with no deletion mark, and is taken to end there.
+        rows:
+          - {rate: 0.008254}
+
+  shared_port:
+    name: End office shared port
+    per: minute
+    at: end_office
+    when: [{routing: tandem}, {remote: true}]
+    unless: {feature_group: A}
+    section: 6.1.3.B.4
+    rates:
+      - from: 2012-07-01
+        section: 6.8.3.C
+        sheet: Original 6-139
+        rows:
+          - {rate: 0.000590}
+      - from: 2017-07-01
+        section: 6.8.3.B
+        sheet: 5th Revised 6-144
+        rows:
+          - {direction: originating, rate: 0.000590}
+          - {direction: terminating, rate: 0.000000}
+
+  usf:
+    name: Universal Service Fund
+    per: minute
+    at: end_office
+    section: "3.1"
+    assumption: It is collected once, by the end office's owner, and not on minutes moved to interstate rates.
+    rates:
+      - from: 2012-07-01
+        section: "3.2"
+        rows:
+          - {rate: 0.00152}
+
+  transport_termination:
+    name: Tandem transmission, termination
+    per: minute_termination
+    at: [tandem_segment, remote_segment]
+    section: 6.1.3.A.3.a
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.C.1
+        sheet: Original 6-133
+        rows:
+          - {miles: over 0 to 8, rate: 0.000199}
+          - {miles: over 8 to 25, rate: 0.000255}
+          - {miles: over 25 to 50, rate: 0.000263}
+          - {miles: over 50, rate: 0.000265}
+      - from: 2017-07-01
+        section: 6.8.2.C.1
+        sheet: 2nd Revised 6-136, 1st Revised 6-136.1
+        rows:
+          # Zones 1 and 2 print the same originating rates, and every band the same terminating rate.
+          - {direction: originating, miles: over 0 to 8, rate: 0.000199}
+          - {direction: originating, miles: over 8 to 25, rate: 0.000255}
+          - {direction: originating, miles: over 25 to 50, rate: 0.000263}
+          - {direction: originating, miles: over 50, rate: 0.000265}
+          - {terminating_class: third_party, zone: 1, rate: 0.000225}
+          - {terminating_class: third_party, zone: 2, rate: 0.000255}
+          - {terminating_class: end_office, zone: 1, rate: 0.000107}
+          - {terminating_class: end_office, zone: 2, rate: 0.000110}
+
+  transport_facility:
+    name: Tandem transmission, facility
+    per: minute_mile
+    at: [tandem_segment, remote_segment]
+    section: 6.1.3.A.3.a
+    assumption: Toll-free calls are measured like any other, though 6.7.11.J measures them to the serving wire center.
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.C.1
+        sheet: Original 6-133
+        rows:
+          - {miles: over 0 to 8, rate: 0.000020}
+          - {miles: over 8 to 25, rate: 0.000022}
+          - {miles: over 25 to 50, rate: 0.000023}
+          - {miles: over 50, rate: 0.000023}
+      - from: 2017-07-01
+        section: 6.8.2.C.1
+        sheet: 2nd Revised 6-136, 1st Revised 6-136.1
+        rows:
+          - {direction: originating, miles: over 0 to 8, rate: 0.000020}
+          - {direction: originating, miles: over 8 to 25, rate: 0.000022}
+          - {direction: originating, miles: over 25 to 50, rate: 0.000023}
+          - {direction: originating, miles: over 50, rate: 0.000023}
+          - {terminating_class: third_party, zone: 1, rate: 0.000025}
+          - {terminating_class: third_party, zone: 2, rate: 0.000035}
+          - {terminating_class: end_office, zone: 1, rate: 0.000000}
+          - terminating_class: end_office
+            zone: 2
+            rate: 0.000000
+            assumption: Four zeros are legible for five bands. The lost one is taken to be the 0-mile band's.
+
+  tandem_switching:
+    name: Tandem switching
+    per: minute
+    at: tandem
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.C.2
+        sheet: Original 6-133
+        assumption: The figure stands apart from its label. It equals the 2017 originating rate.
+        rows:
+          - {rate: 0.003306}
+      - from: 2017-07-01
+        section: 6.8.2.C.2
+        sheet: Original 6-136.2
+        rows:
+          - {direction: originating, rate: 0.003306}
+          - {direction: terminating, zone: 1, rate: 0.000150}
+          - {direction: terminating, zone: 2, rate: 0.000160}
+
+  multiplexing:
+    name: Common transport multiplexing
+    per: minute
+    at: tandem
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.C.3
+        assumption: The figure stands apart from its label. It equals the 2017 originating rate.
+        rows:
+          - {rate: 0.000198}
+      - from: 2017-07-01
+        section: 6.8.2.C.3
+        sheet: Original 6-136.2
+        rows:
+          - {direction: originating, rate: 0.000198}
+          - {terminating_class: third_party, zone: 1, rate: 0.000225}
+          - {terminating_class: third_party, zone: 2, rate: 0.000240}
+          - {terminating_class: end_office, rate: 0.000000}
+
+  toll_free_query:
+    name: Toll-free query
+    per: query
+    at: end_office
+    when: {call_class: toll_free}
+    section: 6.7.1.E
+    assumption: One query is counted for each call, unless the record gives a count.
+    rates:
+      - from: 2012-07-01
+        section: 6.8.4.A
+        sheet: Original 6-142
+        rows:
+          - {rate: 0.0035}

@@ -1,0 +1,3 @@
+from meetpoint.cli import main
+
+main()

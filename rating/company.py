@@ -1,0 +1,155 @@
+"""The telephone company: its accounts, its network, its carriers' reports and its tariffs."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+
+from meetpoint.rating.area_codes import AreaCodes
+from meetpoint.rating.network import Network
+from meetpoint.rating.tariff import Tariff, TariffFile
+from meetpoint.rating.values import (
+    BEGINNING,
+    Ban,
+    Cic,
+    Code,
+    Count,
+    Day,
+    InvalidValueError,
+    Keyword,
+    Model,
+    OneOrMore,
+    Percent,
+    State,
+)
+
+
+def _time_zone(name: Any) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError, TypeError):
+        raise InvalidValueError(f"{name!r} is not a time zone", "write one such as America/Chicago") from None
+
+
+def _bill_day(day: int) -> int:
+    if not 1 <= day <= 31:
+        raise InvalidValueError(f"{day} is not a day of the month", "write 1 to 31")
+    return day
+
+
+class TariffChoice(Model):
+    id: str
+    start: Day = Field(BEGINNING, alias="from")
+
+
+_Choice = Annotated[TariffChoice, BeforeValidator(lambda value: {"id": value} if isinstance(value, str) else value)]
+
+
+class Settings(Model):
+    """company.yaml."""
+
+    format: Literal["1"] = "1"
+    name: str
+    owner: Code
+    affiliates: OneOrMore[Code] = ()
+    time_zone: Annotated[ZoneInfo, PlainValidator(_time_zone)]
+    default_piu: Percent
+    tariffs: dict[str, Annotated[OneOrMore[_Choice], Field(min_length=1)]]
+    remembered_periods: Annotated[Count, Field(ge=1, le=120)] = 4
+
+
+class Account(Model):
+    """A row of accounts.csv. An account with several carrier codes has several rows."""
+
+    ban: Ban
+    cic: Cic
+    state: State
+    name: str
+    bill_day: Annotated[Count, AfterValidator(_bill_day)]
+
+
+class Report(Model):
+    """A row of factors.csv."""
+
+    ban: Ban | None = None
+    factor: Annotated[Literal["piu", "pvu", "company_pvu"], Keyword]
+    traffic: Annotated[Literal["originating", "terminating", "toll_free", "facility"], Keyword] | None = None
+    percent: Percent
+    received: Day
+
+    @model_validator(mode="after")
+    def _has_the_right_owner(self) -> Self:
+        if self.ban and self.factor == "company_pvu":
+            raise InvalidValueError("company_pvu is the company's own factor", "leave ban empty")
+        if not self.ban and self.factor != "company_pvu":
+            raise InvalidValueError(f"a {self.factor} report belongs to an account", "fill in ban")
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Company:
+    settings: Settings
+    account_rows: tuple[Account, ...]
+    network: Network
+    all_reports: tuple[Report, ...]
+    library: Mapping[str, TariffFile]
+    area_codes: AreaCodes
+    sources: Mapping[str, str]  # the text of each file that this was read from
+
+    @cached_property
+    def accounts(self) -> dict[str, Account]:
+        return {row.ban: row for row in sorted(self.account_rows, key=lambda row: row.ban)}
+
+    @cached_property
+    def reports(self) -> dict[str | None, list[Report]]:
+        """Each account's reports, and under None the company's own, oldest first."""
+        by_account = defaultdict(list)
+        for report in sorted(self.all_reports, key=lambda report: report.received):
+            by_account[report.ban].append(report)
+        return dict(by_account)
+
+    @cached_property
+    def eras(self) -> list[date]:
+        """The days on which a rate, a rule or the network changed. Between two, like calls cost alike."""
+        days = {BEGINNING, *self.network.change_days}
+        days.update(choice.start for choices in self.settings.tariffs.values() for choice in choices)
+        return sorted(days.union(*(layer.change_days for layer in self.layers_in_use())))
+
+    def era(self, day: date) -> date:
+        return self.eras[max(bisect_right(self.eras, day) - 1, 0)]
+
+    def tariff(self, jurisdiction: str, day: date, ban: str | None = None) -> Tariff:
+        """A state's tariff, or the interstate one, with the amendments that the account takes."""
+        choices = sorted(self.settings.tariffs[jurisdiction], key=lambda choice: choice.start)
+        chosen = next((choice for choice in reversed(choices) if choice.start <= day), choices[0])
+        return self._tariffs.get((chosen.id, ban)) or self._tariffs[chosen.id, None]
+
+    def layers_in_use(self) -> list[TariffFile]:
+        chosen = {choice.id for choices in self.settings.tariffs.values() for choice in choices}
+        return [layer for layer in self.library.values() if (layer.amends or layer.id) in chosen]
+
+    @cached_property
+    def contract_accounts(self) -> frozenset[str]:
+        return frozenset(ban for layer in self.library.values() for ban in layer.accounts)
+
+    @cached_property
+    def _tariffs(self) -> dict[tuple[str, str | None], Tariff]:
+        filed = [layer for layer in self.library.values() if not layer.amends]
+        return {
+            (tariff.id, ban): stack(tariff, self.library.values(), ban)
+            for tariff in filed
+            for ban in (None, *self.contract_accounts)
+        }
+
+
+def stack(filed: TariffFile, library: Iterable[TariffFile], ban: str | None = None) -> Tariff:
+    """A tariff under its general amendments, and those under the account's contracts."""
+    amendments = [layer for layer in library if layer.amends == filed.id]
+    general = [layer for layer in amendments if not layer.accounts]
+    return Tariff((filed, *general, *(layer for layer in amendments if ban in layer.accounts)))

@@ -1,0 +1,93 @@
+"""Reads the shipped tariffs and the company's own, and checks that each makes sense."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+
+from meetpoint.rating.errors import ConfigurationError, Fault, refuse
+from meetpoint.rating.files.yaml_file import YamlFile, read_yaml
+from meetpoint.rating.tariff import INTERSTATE, Element, TariffFile
+from meetpoint.rating.values import suggest
+
+SHIPPED = Path(__file__).parent.parent.parent / "config"
+Read = tuple[YamlFile, TariffFile]
+
+
+def read_tariffs(company_folder: Path | None) -> dict[str, Read]:
+    """Every tariff and amendment by id: the shipped ones, then the company's in the order of their names."""
+    library = dict(_shipped())
+    errors, own = [], []
+    for path in sorted((company_folder / "tariffs").glob("*.y*ml")) if company_folder else ():
+        try:
+            own.append(_read(path))
+        except ConfigurationError as error:
+            errors.append(str(error))
+    if errors:
+        raise ConfigurationError("\n".join(errors))
+
+    faults = []
+    for file, tariff in own:
+        if library.setdefault(tariff.id, (file, tariff))[0] is not file:
+            cure = f"choose another, and write `amends: {tariff.id}` if this is a revision of it"
+            faults.append(file.fault(("id",), f"the id {tariff.id} is taken", cure))
+    faults += (fault for file, tariff in library.values() for fault in _faults(file, tariff, library))
+    if faults:
+        raise refuse(faults)
+    return library
+
+
+@cache
+def _shipped() -> dict[str, Read]:
+    return {read[1].id: read for read in map(_read, sorted((SHIPPED / "tariffs").glob("*.yaml")))}
+
+
+def _read(path: Path) -> Read:
+    file = read_yaml(path)
+    return file, file.parse(TariffFile)
+
+
+def _faults(file: YamlFile, tariff: TariffFile, library: dict[str, Read]) -> Iterator[Fault]:
+    filed = {name: other for name, (_, other) in library.items() if not other.amends}
+    defined: set[str] = set()
+    if tariff.amends in filed:
+        layers = [other for _, other in library.values() if tariff.amends in (other.id, other.amends)]
+        shared = [layer for layer in layers if not layer.accounts]
+        defined = {name for layer in shared for name, element in layer.elements.items() if element.per}
+    elif tariff.amends:
+        cure = suggest(tariff.amends, list(filed), f"name one of {', '.join(filed)}")
+        yield file.fault(("amends",), f"there is no tariff {tariff.amends}", cure)
+        return
+    else:
+        where = tariff.jurisdiction or ""
+        if where != INTERSTATE and not (len(where) == 2 and where.isupper()):
+            yield file.fault(("jurisdiction",), "the jurisdiction is not given", "write interstate or a state's code")
+        if not tariff.elements:
+            yield file.fault(("elements",), "the tariff has no elements", "add them, or say what it `amends`")
+        if tariff.accounts:
+            yield file.fault(("accounts",), "only an amendment is for some accounts", "say what it `amends`")
+    for name, element in tariff.elements.items():
+        if name not in defined or element.per or element.at or element.when or element.unless:
+            yield from _definition_faults(file, name, element)
+        yield from _rate_faults(file, name, element)
+
+
+def _definition_faults(file: YamlFile, name: str, element: Element) -> Iterator[Fault]:
+    if not (element.name and element.per and element.at):
+        cure = "give its name, per and at, or correct its id"
+        yield file.fault(("elements", name), f"{name} does not say how it is charged", cure)
+    elif element.per.startswith("minute_") and not all(place.endswith("_segment") for place in element.at):
+        cure = "charge it at a segment, or per minute"
+        yield file.fault(("elements", name, "at"), f"an office has no miles or ends for {element.per}", cure)
+
+
+def _rate_faults(file: YamlFile, name: str, element: Element) -> Iterator[Fault]:
+    starts = [table.start for table in element.rates]
+    for position, table in enumerate(element.rates):
+        location = ("elements", name, "rates", position)
+        if starts.index(table.start) != position:
+            yield file.fault(location, f"two sets of {name} rates start on the same day", "date each with `from`")
+        for (first, earlier), (second, later) in combinations(enumerate(table.rows), 2):
+            if earlier.overlaps(later):
+                problem = f"a call could match both this row and row {first + 1}"
+                yield file.fault((*location, "rows", second), problem, "narrow the conditions of one")

@@ -1,0 +1,1 @@
+"""The Faust worker, the Redis ledger, the close and the metrics. Internal."""

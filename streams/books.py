@@ -1,0 +1,95 @@
+"""The ledger and the issued bills, read together: what is open, and what it has accrued."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+import polars as pl
+
+from meetpoint.rating import cells
+from meetpoint.rating.assembly import assemble
+from meetpoint.rating.bill import Exact
+from meetpoint.rating.company import Account, Company
+from meetpoint.rating.errors import ConfigurationError
+from meetpoint.rating.exact import half_up
+from meetpoint.rating.periods import months_later, period_holding
+from meetpoint.rating.pricing import MINUTE_MS
+from meetpoint.streams.bill_store import BillStore, Issued
+from meetpoint.streams.ledger import Ledger
+
+
+@dataclass(frozen=True, slots=True)
+class OpenUsage:
+    """The account's cells that are on none of its first `bills` bills."""
+
+    cells: pl.DataFrame
+    bills: int
+
+
+@dataclass(frozen=True, slots=True)
+class Accrual:
+    """An account's unbilled usage, priced as a close would price it now."""
+
+    ban: str
+    name: str
+    first_day: date | None
+    last_day: date | None
+    calls: int
+    minutes: Exact
+    accrued: Exact
+    held_lines: int
+
+
+@dataclass(frozen=True, slots=True)
+class Books:
+    company: Company
+    ledger: Ledger
+    store: BillStore
+
+    def open_usage(self, ban: str) -> OpenUsage:
+        """Right whether or not the last close lived to take its bill out of the ledger."""
+        # The ledger is read first. A bill is stored before it is settled, so the store is never behind.
+        posted, settled = self.ledger.read(ban)
+        count = self.store.count(ban)
+        if max(settled) > count:
+            raise ConfigurationError(
+                f"the ledger knows {max(settled)} issued bills of {ban}, but {self.store.folder} has {count}; "
+                "give --data the folder that the earlier closes wrote to"
+            )
+        parts = [posted]
+        for sequence in range(min(settled) + 1, count + 1):
+            behind = [shard for shard, done in enumerate(settled) if done < sequence]
+            parts.append(cells.negate(self.store.read(ban, sequence).cells.filter(pl.col("shard").is_in(behind))))
+        return OpenUsage(cells.add(parts) if len(parts) > 1 else posted, count)
+
+    def history(self, ban: str) -> Iterator[Issued]:
+        return self.store.history(ban, self.store.count(ban))
+
+    def accruals(self) -> list[Accrual]:
+        return [self._accrual(account) for account in self.company.accounts.values()]
+
+    def accrued_dollars(self) -> dict[str, Decimal]:
+        return {accrual.ban: accrual.accrued for accrual in self.accruals()}
+
+    def stranded(self) -> list[str]:
+        """A warning for each account that has open usage but is gone from the company folder."""
+        gone = sorted(self.ledger.accounts() - self.company.accounts.keys())
+        cure = "put it back in accounts.csv to bill it"
+        return [
+            f"{ban} has unbilled usage but is no account; {cure}" for ban in gone if self.open_usage(ban).cells.height
+        ]
+
+    def _accrual(self, account: Account) -> Accrual:
+        usage = self.open_usage(account.ban)
+        if usage.cells.is_empty():
+            return Accrual(account.ban, account.name, None, None, 0, Decimal("0.00"), Decimal("0.00"), 0)
+        first_day, last_day = usage.cells.select(first=pl.min("day"), last=pl.max("day")).row(0)
+        month = period_holding(self.company, account, last_day).bill_date
+        if usage.bills:
+            month = max(month, months_later(self.store.read(account.ban, usage.bills).bill.bill_date, 1))
+        bill = assemble(self.company, account, month, usage.cells, self.store.history(account.ban, usage.bills)).bill
+        calls = sum(period.calls for period in bill.periods)
+        duration_ms = int(sum(period.recorded_seconds for period in bill.periods) * 1000)
+        minutes = half_up(duration_ms, MINUTE_MS, 2)
+        return Accrual(account.ban, account.name, first_day, last_day, calls, minutes, bill.usage_total, len(bill.held))

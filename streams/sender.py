@@ -1,0 +1,58 @@
+"""Sends messages to Kafka, and says whether every one arrived."""
+
+from collections.abc import Iterable
+
+from confluent_kafka import KafkaError, KafkaException, Message, Producer
+
+from meetpoint.streams.servers import Kafka, UnavailableError
+
+ANY_PARTITION = -1
+_MAX_MESSAGE_BYTES = 1_000_000
+
+
+class Sender:
+    def __init__(self, kafka: Kafka, timeout_seconds: float = 30) -> None:
+        self._address = kafka.address
+        self._failures: list[KafkaError] = []
+        self._producer = Producer(
+            kafka.client_settings()
+            | {
+                "enable.idempotence": True,
+                "compression.type": "lz4",
+                "linger.ms": 5,
+                "message.max.bytes": _MAX_MESSAGE_BYTES,
+                "message.timeout.ms": round(timeout_seconds * 1000),
+                "queue.buffering.max.kbytes": 64 * 1024,
+                "delivery.report.only.error": True,
+                "on_delivery": self._note_failure,
+            }
+        )
+
+    def send(self, topic: str, messages: Iterable[bytes], partition: int = ANY_PARTITION) -> None:
+        """Queues the messages, waiting while the queue is full."""
+        produce = self._producer.produce
+        for message in messages:
+            while True:
+                try:
+                    produce(topic, message, partition=partition)
+                    break
+                except BufferError:
+                    self._producer.poll(0.02)
+                    if self._failures:
+                        self.confirm()
+                except KafkaException as error:
+                    self._failures.append(error.args[0])
+                    self.confirm()
+
+    def confirm(self) -> None:
+        """Returns once every in-sync replica has all that was sent, or raises."""
+        while self._producer.flush(0.002):  # short, since a flush with nothing to report waits its time out
+            pass
+        failures, self._failures = self._failures, []
+        if failures:
+            problem = f"Kafka at {self._address} did not take {len(failures):,} messages ({failures[0].str()})"
+            raise UnavailableError(f"{problem}; send them again, as repeats are not billed")
+
+    def _note_failure(self, error: KafkaError | None, _: Message) -> None:
+        if error:
+            self._failures.append(error)

@@ -1,0 +1,58 @@
+"""Where Kafka and Redis are, and what our things are called there."""
+
+import logging
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from meetpoint.rating.errors import ConfigurationError, MeetpointError
+
+_KAFKA_LOG = logging.getLogger("meetpoint.kafka")
+_KAFKA_LOG.addHandler(logging.NullHandler())
+
+
+class UnavailableError(MeetpointError):
+    """A server did not do what was asked. Trying again later may work."""
+
+
+@dataclass(frozen=True, slots=True)
+class Namespace:
+    """Keeps companies that share servers apart. The empty one adds nothing to any name."""
+
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9-]{0,64}", self.name):
+            raise ConfigurationError(f"{self.name!r} is not a namespace; use letters, digits and hyphens")
+
+    def of(self, name: str) -> str:
+        return f"{self.name}.{name}" if self.name else name
+
+
+@dataclass(frozen=True, slots=True)
+class Kafka:
+    address: str
+    namespace: Namespace
+
+    def __post_init__(self) -> None:
+        if not all(re.fullmatch(r"[\w.:\[\]-]+:\d{1,5}", part.strip()) for part in self.address.split(",")):
+            raise ConfigurationError(f"{self.address!r} is not a Kafka address; write it as HOST:PORT")
+
+    @property
+    def raw_topic(self) -> str:
+        return self.namespace.of("usage.raw")
+
+    @property
+    def rated_topic(self) -> str:
+        return self.namespace.of("usage.rated")
+
+    @property
+    def suspense_topic(self) -> str:
+        return self.namespace.of("usage.suspense")
+
+    @property
+    def group(self) -> str:
+        return self.namespace.of("meetpoint")
+
+    def client_settings(self) -> dict[str, Any]:
+        return {"bootstrap.servers": self.address, "client.id": "meetpoint", "logger": _KAFKA_LOG}

@@ -1,0 +1,150 @@
+"""One Faust worker: a feed, an agent that rates, and an agent that posts.
+
+    usage.raw -> feed -> [fetched] -> rate_usage -> [rated] -> post_usage -> Kafka, Redis
+
+The agents read Faust channels whose events are whole batches. Faust's own Kafka consumer is off: it
+costs asyncio tasks per message and owns the offsets, which here belong to the ledger.
+"""
+
+import asyncio
+import logging
+import signal
+import tempfile
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import faust
+from faust.app.base import BootStrategy
+
+from meetpoint.streams.books import Books
+from meetpoint.streams.feed import Batch, Feed
+from meetpoint.streams.metrics import Metrics
+from meetpoint.streams.poster import Poster
+from meetpoint.streams.rater import RatedBatch, Rater
+from meetpoint.streams.sender import Sender
+from meetpoint.streams.servers import Kafka, UnavailableError
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+_BATCHES_IN_FLIGHT = 2  # one being rated while one is posted; more would only wait
+_FIRST_RETRY_SECONDS, _LAST_RETRY_SECONDS = 0.25, 5.0
+
+
+@dataclass(frozen=True, slots=True)
+class WorkerOptions:
+    metrics_host: str
+    metrics_port: int
+    session_timeout_seconds: float
+    accept_lost_records: bool
+
+
+class _ChannelsOnly(BootStrategy):
+    enable_kafka = False
+    enable_web = False
+
+
+class _App(faust.App):
+    BootStrategy = _ChannelsOnly
+    logger = logging.getLogger("faust.app")
+
+
+class _StoppedError(Exception):
+    """Told to stop while waiting for a server."""
+
+
+class Worker:
+    def __init__(self, kafka: Kafka, books: Books, options: WorkerOptions) -> None:
+        self._metrics = Metrics()
+        self._posted: dict[int, int] = {}
+        self._feed = Feed(kafka, books.ledger, options.session_timeout_seconds, options.accept_lost_records)
+        self._rater = Rater(books.company)
+        self._poster = Poster(kafka, Sender(kafka), books.ledger, self._metrics)
+        self._stopping = asyncio.Event()
+        self._room = asyncio.Semaphore(_BATCHES_IN_FLIGHT)
+        self._failure: BaseException | None = None
+        if options.metrics_port:
+            self._metrics.serve(options.metrics_host, options.metrics_port, self._feed.lag, books.accrued_dollars)
+
+    def run(self) -> None:
+        """Until SIGINT or SIGTERM, after which the batches in hand are finished; or until a fault."""
+        try:
+            with tempfile.TemporaryDirectory(prefix="meetpoint-faust-") as unused_state:
+                asyncio.run(self._run(unused_state))
+        finally:
+            self._feed.close()
+        if self._failure:
+            raise self._failure
+
+    async def _run(self, datadir: str) -> None:
+        app = _App("meetpoint", datadir=datadir, store="memory://", web_enabled=False)
+        fetched, rated = app.channel(), app.channel()
+
+        @app.agent(fetched)
+        async def rate_usage(batches: faust.StreamT[Batch]) -> None:
+            async for batch in batches:
+                await self._guarded(self._rate(batch, rated))
+
+        @app.agent(rated)
+        async def post_usage(batches: faust.StreamT[RatedBatch]) -> None:
+            async for batch in batches:
+                await self._guarded(self._post(batch))
+
+        for stop_signal in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(stop_signal, self._stopping.set)
+        await app.start()
+        app.flow_control.resume()
+        log.info("Worker started")
+        while not self._stopping.is_set():
+            await self._room.acquire()
+            await self._guarded(self._fetch(fetched))
+        for _ in range(_BATCHES_IN_FLIGHT):
+            await self._room.acquire()
+        self._feed.commit(self._posted)
+        await app.stop()
+
+    async def _fetch(self, fetched: faust.ChannelT[Any]) -> None:
+        self._feed.commit(self._posted)
+        if batch := await self._patiently(self._feed.next_batch):
+            await fetched.send(value=batch)
+        else:
+            self._room.release()
+
+    async def _rate(self, batch: Batch, rated: faust.ChannelT[Any]) -> None:
+        await rated.send(value=await asyncio.to_thread(self._rater.rate, batch))
+
+    async def _post(self, rated: RatedBatch) -> None:
+        batch = rated.batch
+        if await self._patiently(lambda: self._poster.post(rated)):
+            self._posted = {partition: span.stop for partition, span in batch.spans.items()}
+            self._metrics.observe_posted(batch.published_at)
+        else:
+            log.warning("The ledger is behind what this worker has read; reading again from its offsets")
+            self._feed.rewind(batch)
+        self._room.release()
+
+    async def _guarded(self, step: Awaitable[None]) -> None:
+        """Stops the worker on any fault. Faust would restart the agent and go on without its batch."""
+        try:
+            await step
+        except _StoppedError:
+            self._room.release()
+        except BaseException as error:  # noqa: BLE001 - raised again by run(); a Polars panic is no Exception
+            self._failure = self._failure or error
+            self._stopping.set()
+            self._room.release()
+
+    async def _patiently(self, work: Callable[[], T]) -> T:
+        """Runs blocking work, and again for as long as a server is away."""
+        pause = _FIRST_RETRY_SECONDS
+        while True:
+            try:
+                return await asyncio.to_thread(work)
+            except UnavailableError as error:
+                log.warning("Waiting: %s", error)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._stopping.wait(), pause)
+                raise _StoppedError
+            pause = min(2 * pause, _LAST_RETRY_SECONDS)
