@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import uuid
+from pathlib import Path
 from typing import NoReturn
 
 
@@ -40,7 +41,8 @@ def stock_faust(kafka: str, topic: str, stopwatch: Stopwatch) -> None:
         async for _ in stream:
             stopwatch.add(1)
 
-    faust.Worker(app, loglevel="error", quiet=True).execute_from_commandline()
+    with Path(os.devnull).open("w") as spinner:
+        faust.Worker(app, loglevel="critical", stdout=spinner).execute_from_commandline()
 
 
 def bare_aiokafka(kafka: str, topic: str, stopwatch: Stopwatch) -> None:

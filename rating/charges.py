@@ -1,7 +1,7 @@
 """Which elements a call bears, in how many units, at which rates."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -74,13 +74,12 @@ def _charges(company: Company, contract: str | None, state: str, era: date, path
         )
     rules = company.tariff(state, era, contract).rules
     facts = _facts(company, rules, homing, path)
-    legs = list(_legs(company, era, homing, path))
+    legs = [(leg, facts._replace(miles=leg.miles)) for leg in _legs(company, era, homing, path)]
 
     def under(jurisdiction: str) -> Iterator[Charge]:
         tariff = company.tariff(jurisdiction, era, contract)
         for name, element in tariff.elements.items():
-            for leg in legs:
-                here = replace(facts, miles=leg.miles)
+            for leg, here in legs:
                 if leg.place in element.at and element.applies(here):
                     units, percent = _units(element, leg, rules)
                     if units and percent and (rate := tariff.rate(name, here, era)):

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import PlainValidator
 
@@ -13,8 +13,7 @@ CallClass = Annotated[Literal["ordinary", "toll_free", "500", "700", "900", "lid
 TerminatingClass = Annotated[Literal["end_office", "third_party"], Keyword]
 
 
-@dataclass(frozen=True, slots=True)
-class Facts:
+class Facts(NamedTuple):
     direction: str
     routing: str
     feature_group: str
@@ -73,11 +72,12 @@ class Condition(Model):
         return choices
 
     def holds(self, facts: Facts) -> bool:
-        return (
-            all(getattr(facts, name) in values for name, values in self.choices.items())
-            and (not self.feature or not facts.features.isdisjoint(self.feature))
-            and (self.miles is None or (facts.miles is not None and self.miles.holds(facts.miles)))
-        )
+        for name, values in self.choices.items():
+            if getattr(facts, name) not in values:
+                return False
+        if self.feature and facts.features.isdisjoint(self.feature):
+            return False
+        return self.miles is None or (facts.miles is not None and self.miles.holds(facts.miles))
 
     def overlaps(self, other: "Condition") -> bool:
         """Whether one call could meet both."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 import polars as pl
 
@@ -29,6 +30,7 @@ class Estimator:
         self._prices = Lookup(("contract", "state", "era", *path), {**prices, **gaps}, self._price, only="placed")
         shares = {"piu": pl.Int64, "piu_source": pl.String, "pvu": pl.Int64}
         self._factors = Lookup(("ban", "day", "direction", "call_class"), shares, self._factor, only="placed")
+        self._reported = lru_cache(10_000)(lambda account, period: factors_for(company, account, period, NO_CELLS))
         self._contracts = pl.Series(sorted(company.contract_accounts), dtype=pl.String).implode()
 
     def estimate(self, calls: pl.DataFrame) -> pl.DataFrame:
@@ -48,7 +50,7 @@ class Estimator:
 
     def _factor(self, ban: str, day: date, direction: str, call_class: str) -> tuple[int, str, int]:
         account = self._company.accounts[ban]
-        factors = factors_for(self._company, account, period_holding(self._company, account, day), NO_CELLS)
+        factors = self._reported(account, period_holding(self._company, account, day))
         chosen = {factor.factor: factor for factor in factors if factor.traffic == traffic_of(direction, call_class)}
         rules = self._company.tariff(account.state, day, ban).rules
         pvu = chosen["pvu"].percent if voip_applies(rules, direction, day) else 0

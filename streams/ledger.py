@@ -1,6 +1,7 @@
 """The usage ledger in Redis. docs/architecture.md gives its layout; lua/ has its atomic steps."""
 
 import json
+import secrets
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -38,6 +39,7 @@ class ShardState:
 
     offsets: Mapping[int, int]
     horizon: int
+    last_post: int  # a random number that each post changes
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +91,7 @@ class Ledger:
 
     def states(self, topic_id: str) -> list[ShardState]:
         prefix = _offset_field(topic_id, "")
-        return [ShardState({int(p): n for p, n in _under(prefix, state)}, state["horizon"]) for state in self._states()]
+        return [ShardState({int(p): n for p, n in _under(prefix, state)}, state["horizon"], state["last_post"]) for state in self._states()]
 
     def posted_through(self, topic_id: str) -> Counter[int]:
         """For each partition, the offset below which every shard has posted everything."""
@@ -151,9 +153,11 @@ class Ledger:
 
     def _post_call(self, shard: int, part: _ShardPost, posting: Posting, state: ShardState) -> _Call:
         at = {p: (_offset_field(posting.topic_id, p), state.offsets.get(p, 0)) for p in posting.ends}
+        advances = {name: posting.ends[p] for p, (name, offset) in at.items() if posting.ends[p] > offset}
         plan = {
             "expect": {name: str(offset) for name, offset in [*at.values(), ("horizon", state.horizon)]},
-            "advance": {name: str(posting.ends[p]) for p, (name, offset) in at.items() if posting.ends[p] > offset},
+            "last_post": str(state.last_post),
+            "set": {name: str(value) for name, value in [*advances.items(), ("last_post", secrets.randbits(63))]},
             "count": part.counts,
             "hours": list(part.hours),
             "accounts": list(part.accounts),

@@ -81,4 +81,4 @@ def _doubts(company: Company) -> Iterator[str]:
             tariff = company.tariff(office.state, company.eras[-1])
             zones = {zone for layer in tariff.layers for asked in layer.conditions() for zone in asked.zone}
             if zones and office.zone not in zones:
-                yield f"{office.clli} is in none of the zones {', '.join(sorted(zones))}, so its zoned usage will be held"
+                yield f"{office.clli} is not in zone {' or '.join(sorted(zones))}, so its zoned usage will be held"

@@ -38,45 +38,46 @@ local function holds(bucket, identity)
   return at
 end
 
--- Reads the buckets that these identities belong in, and adds to `found` those that are there.
+-- Adds to `found` those of the packed identities that the hour has.
 local function look_up(key, packed, found)
-  local count = tonumber(redis.call('HGET', key, 'n')) or 0
+  local count = redis.call('HGET', key, 'n')
+  if not count then return end
   local lists, numbers = sort_into_buckets(packed, bucket_count(count))
-  local stored = hmget(key, numbers)
-  for i, number in ipairs(numbers) do
-    if stored[i] then
-      for _, identity in ipairs(lists[number]) do
-        if holds(stored[i], identity) then found[#found + 1] = identity end
+  for i, bucket in ipairs(hmget(key, numbers)) do
+    if bucket then
+      for _, identity in ipairs(lists[numbers[i]]) do
+        if holds(bucket, identity) then found[#found + 1] = identity end
       end
     end
   end
-  return {key = key, count = count, adding = #packed / 8, lists = lists, numbers = numbers, stored = stored}
 end
 
--- Stores what `look_up` was asked for, then splits buckets until there are enough.
-local function remember(hour)
-  local contents = {}
-  for i, number in ipairs(hour.numbers) do
-    contents[number] = (hour.stored[i] or '') .. table.concat(hour.lists[number])
-  end
+-- Adds the packed identities, splitting buckets until there are enough. Returns how many the hour had.
+local function remember(key, packed)
+  local count = tonumber(redis.call('HGET', key, 'n')) or 0
+  local before, after = bucket_count(count), bucket_count(count + #packed / 8)
 
-  local before, after = bucket_count(hour.count), bucket_count(hour.count + hour.adding)
-  local split, moving = {}, {}
+  -- A bucket that splits is emptied, and its identities are sorted again with the new ones.
+  local emptied, sources = {}, {}
   for new = before, after - 1 do
     local source = new - level_of(new)
-    if source < before and not split[source] then
-      split[source] = true
-      moving[#moving + 1] = contents[source] or redis.call('HGET', hour.key, source) or ''
-      contents[source] = ''
+    if source < before and not emptied[source] then
+      emptied[source] = true
+      sources[#sources + 1] = source
     end
   end
-  local lists, numbers = sort_into_buckets(table.concat(moving), after)
-  for _, number in ipairs(numbers) do contents[number] = table.concat(lists[number]) end
+  local moving = {packed}
+  for _, bucket in ipairs(hmget(key, sources)) do moving[#moving + 1] = bucket or '' end
 
-  local writes = {'n', hour.count + hour.adding}
-  for number, content in pairs(contents) do
-    writes[#writes + 1] = number
-    writes[#writes + 1] = content
+  local lists, numbers = sort_into_buckets(table.concat(moving), after)
+  local writes = {'n', count + #packed / 8}
+  for i, bucket in ipairs(hmget(key, numbers)) do
+    local number = numbers[i]
+    writes[2 * i + 1], writes[2 * i + 2] = number, (not emptied[number] and bucket or '') .. table.concat(lists[number])
   end
-  hset(hour.key, writes)
+  hset(key, writes)
+  for _, source in ipairs(sources) do
+    if not lists[source] then redis.call('HDEL', key, source) end
+  end
+  return count
 end

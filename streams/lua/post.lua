@@ -12,17 +12,19 @@ for field, expected in pairs(plan.expect) do
   if (redis.call('HGET', state, field) or '0') ~= expected then return 0 end
 end
 
--- 2. No other worker has posted one of these calls since the worker checked.
-local found, hours = {}, {}
-for i = 1, #plan.hours do hours[i] = look_up(KEYS[4 + i], ARGV[1 + i], found) end
-if #found > 0 then return 0 end
+-- 2. If another worker has posted since this one checked, it did not post one of these calls.
+local hours = plan.hours
+if (redis.call('HGET', state, 'last_post') or '0') ~= plan.last_post then
+  local found = {}
+  for i = 1, #hours do look_up(KEYS[4 + i], ARGV[1 + i], found) end
+  if #found > 0 then return 0 end
+end
 
 -- 3. Write. Redis refuses a script for want of memory only at its first write.
-for field, offset in pairs(plan.advance) do redis.call('HSET', state, field, offset) end
+for field, value in pairs(plan.set) do redis.call('HSET', state, field, value) end
 for field, count in pairs(plan.count) do redis.call('HINCRBY', state, field, count) end
 for i, hour in ipairs(hours) do
-  if hour.count == 0 then redis.call('ZADD', hour_index, plan.hours[i], plan.hours[i]) end
-  remember(hour)
+  if remember(KEYS[4 + i], ARGV[1 + i]) == 0 then redis.call('ZADD', hour_index, hour, hour) end
 end
 local argument = 2 + #hours
 for i, ban in ipairs(plan.accounts) do

@@ -42,7 +42,7 @@ def jars():
         with tempfile.TemporaryDirectory(dir=JARS.parent) as scratch:
             shutil.copy(Path(__file__).with_name("pom.xml"), scratch)
             options = [f"-Dkafka.version={VERSION}", "-DoutputDirectory=libs"]
-            subprocess.run(["mvn", "-q", "-B", "dependency:copy-dependencies", *options], cwd=scratch, check=True)
+            subprocess.run(["mvn", "-q", "-B", "-Dstyle.color=never", "dependency:copy-dependencies", *options], cwd=scratch, check=True)
             Path(scratch, "libs").rename(JARS)
     return JARS
 
@@ -74,7 +74,6 @@ def run_apache_kafka(port, folder):
     subprocess.run([*java, "kafka.tools.StorageTool", *formatting], check=True, capture_output=True)
     with run_child("kafka", [*java, "kafka.Kafka", str(properties)], folder) as broker:
         broker.wait_until(lambda: is_listening(port))
-        admin = AdminClient(Kafka(f"{LOOPBACK}:{port}", Namespace()).client_settings())
-        broker.wait_until(lambda: bool(admin.list_topics(timeout=30).brokers))
-        del admin
+        settings = Kafka(f"{LOOPBACK}:{port}", Namespace()).client_settings()
+        broker.wait_until(lambda: bool(AdminClient(settings).list_topics(timeout=30).brokers))
         yield broker
