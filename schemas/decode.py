@@ -124,7 +124,7 @@ class UsageDecoder:
         block = (avro_long(len(messages)), avro_long(len(body)), body, _SYNC_MARKER)
         try:
             rows = pl.read_avro(io.BytesIO(b"".join((_CONTAINER_HEADS[schema], *block))))
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
             return None
         expected = pl.int_range(counts.start, counts.stop, eager=True)
         if not (rows["counter"].equals(expected) and rows["header"].bin.starts_with(schema.header).all()):

@@ -145,5 +145,5 @@ class Close:
                 oldest = months_later(last.bill.bill_date, 1 - books.company.settings.remembered_periods)
                 days.append(period_billed_in(books.company, account, oldest).start)
             else:
-                days += books.open_usage(ban).cells["day"].unique()
+                days += books.open_usage(ban).cells["day"].unique().to_list()
         return min(days, default=None)

@@ -82,16 +82,19 @@ class Ledger:
         """Marks an empty ledger with its format, and refuses one in another."""
         key = f"{self._prefix}:format"
         with self._reporting():
-            found = self._redis.get(key)
+            found: Any = self._redis.get(key)
             if found is None:
                 self._redis.set(key, FORMAT, nx=True)
             elif found != FORMAT.encode():
-                raise MeetpointError(f"the ledger is in format {found!r}, newer than {FORMAT}; upgrade Meetpoint")
+                raise MeetpointError(f"the ledger is in format {found.decode()}, not {FORMAT}; upgrade Meetpoint")
         return self
 
     def states(self, topic_id: str) -> list[ShardState]:
         prefix = _offset_field(topic_id, "")
-        return [ShardState({int(p): n for p, n in _under(prefix, state)}, state["horizon"], state["last_post"]) for state in self._states()]
+        return [
+            ShardState({int(p): n for p, n in _under(prefix, state)}, state["horizon"], state["last_post"])
+            for state in self._states()
+        ]
 
     def posted_through(self, topic_id: str) -> Counter[int]:
         """For each partition, the offset below which every shard has posted everything."""

@@ -22,6 +22,7 @@ def made_up_calls(company: Company, first_day: date, last_day: date, count: int,
     random = np.random.default_rng(seed)
     repeats = int(count * _REPEATED)
     size = count - repeats
+    faulty = max(_FAULTY, 5 / size)
 
     def chance(probability: float) -> pl.Expr:
         return pl.lit(pl.Series(random.random(size) < probability))
@@ -51,8 +52,8 @@ def made_up_calls(company: Company, first_day: date, last_day: date, count: int,
     toll_free = number(pick(["800", "888", "877", "866", "855", "844", "833"], [9, 4, 3, 3, 2, 1, 1]))
     dialed = pl.when(chance(0.22)).then(toll_free).when(chance(0.01)).then(pl.lit("011442079460000")).otherwise(far)
     calls = calls.with_columns(
-        cic=pl.when(chance(_FAULTY)).then(pl.lit("9999")).otherwise("cic"),
-        end_office=pl.when(chance(_FAULTY / 2)).then(pl.lit("UNKNOWNDS0")).otherwise("end_office"),
+        cic=pl.when(chance(faulty)).then(pl.lit("9999")).otherwise("cic"),
+        end_office=pl.when(chance(faulty / 2)).then(pl.lit("UNKNOWNDS0")).otherwise("end_office"),
         started_at=local.dt.replace_time_zone(zone, ambiguous="earliest", non_existent="null")
         .backward_fill()
         .forward_fill(),

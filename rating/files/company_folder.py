@@ -140,7 +140,7 @@ def _homing_fault(network: Network, day: date, office: Office, clli: str, owner:
 
 def _settings_faults(file: YamlFile, settings: Settings, tables: _Tables) -> Iterator[Fault]:
     owners = tables.offices.named("owner")
-    if settings.owner not in owners and not tables.routes.rows:
+    if settings.owner not in owners:
         yield file.fault(("owner",), f"{settings.owner} owns no office", "use our owner code from offices.csv")
     if INTERSTATE not in settings.tariffs:
         yield file.fault(("tariffs",), "there is no interstate tariff", "add `interstate: ID` under tariffs")

@@ -58,6 +58,8 @@ def read_yaml(path: Path) -> YamlFile:
             lines[(*location, name)] = line
             if (built := build(value, (*location, name))) != "":
                 mapping[name] = built
+            elif node.flow_style and not value.style:  # or {rate: 0,02} would be a rate of 0
+                raise _refusal(path, line, f"a comma has cut off {name!r}", "remove it, or put the value in quotes")
         return mapping
 
     try:

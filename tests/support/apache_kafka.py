@@ -42,7 +42,11 @@ def jars():
         with tempfile.TemporaryDirectory(dir=JARS.parent) as scratch:
             shutil.copy(Path(__file__).with_name("pom.xml"), scratch)
             options = [f"-Dkafka.version={VERSION}", "-DoutputDirectory=libs"]
-            subprocess.run(["mvn", "-q", "-B", "-Dstyle.color=never", "dependency:copy-dependencies", *options], cwd=scratch, check=True)
+            subprocess.run(
+                ["mvn", "-q", "-B", "-Dstyle.color=never", "dependency:copy-dependencies", *options],
+                cwd=scratch,
+                check=True,
+            )
             Path(scratch, "libs").rename(JARS)
     return JARS
 

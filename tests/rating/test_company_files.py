@@ -1,0 +1,107 @@
+"""A faulty file is refused with its name, the line and the cure."""
+
+import pytest
+
+from meetpoint import ConfigurationError
+from tests.support.company import FILES
+
+TARIFF = """\
+format: 1
+id: mine
+name: A made-up tariff
+jurisdiction: ID
+elements:
+  local_switching:
+    name: Local switching
+    per: minute
+    at: end_office
+    rates:
+      - from: 2020-01-01
+        section: "1.1"
+        rows:
+          - {direction: originating, rate: 0.01}
+          - {direction: terminating, rate: 0.02}
+"""
+
+
+def faults(folder):
+    with pytest.raises(ConfigurationError) as refusal:
+        folder.load()
+    return str(refusal.value).replace(f"{folder.path}/", "").splitlines()
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "line", "words"),
+    [
+        ("company.yaml", "America/Los_Angeles", "Pacific", 4, "America/Chicago"),
+        ("company.yaml", "default_piu: 50", "default_piu: 150", 5, "0 to 100"),
+        ("company.yaml", "affiliates", "afiliates", 3, "did you mean affiliates?"),
+        ("company.yaml", "[SISTER]", "[SISTER", 3, "brackets"),
+        ("company.yaml", "owner: US", "owner: US\nowner: THEM", 3, "given twice"),
+        ("company.yaml", "owner: US", "owner: WE", 2, "owns no office"),
+        ("company.yaml", "wn-u-11", "wn-u-12", 8, "name one of united-nw-wn-u-11"),
+        ("company.yaml", "  interstate: service-electric-fcc-1\n", "", 6, "add `interstate: ID`"),
+        ("company.yaml", "[SISTER]", "[" * 50 + "]" * 50, 3, "nested over 20"),
+        ("company.yaml", "owner: US\naffiliates: [SISTER]", "owner: &a US\naffiliates: *a", 3, "write the value out"),
+        ("offices.csv", "END,WA,US,6070", "END,WA,US,60.7", 3, "digits"),
+        ("offices.csv", ",,END", ",,ENDD", 4, "did you mean END?"),
+        (
+            "offices.csv",
+            "NEXTDOOR,WA,US,6000,8000,1,TANDEM,",
+            "NEXTDOOR,WA,US,6000,8000,1,,REMOTE",
+            5,
+            "itself a remote",
+        ),
+        ("offices.csv", "NEXTDOOR", "END", 5, "line 3 has the same"),
+        ("offices.csv", "END,WA,US", "END,WA,THEM", 3, "`TANDEM,END,PERCENT` to routes.csv"),
+        ("offices.csv", "tandem,host", "tandem,hosts", 1, "did you mean host?"),
+        ("accounts.csv", ",bill_day", "", 1, "bill_day is missing"),
+        ("accounts.csv", "Carrier A,1", "Carrier A,32", 2, "1 to 31"),
+        ("accounts.csv", "Carrier A,1", "Carrier A, Inc.,1", 2, "quotes"),
+        ("accounts.csv", "WA", "ID", 2, "add `ID: ID`"),
+        ("accounts.csv", "A,1\n", "A,1\n\nB,101,WA,Carrier B,1\n", 4, "same cic and state"),
+        ("accounts.csv", "A,1\n", "A,1\nA,0202,WA,Carrier A,2\n", 3, "agree"),
+        ("trunk_groups.csv", "direct", "straight", 2, "'direct' or 'tandem'"),
+        ("routes.csv", "20", "twenty", 2, "0 to 100"),
+        ("factors.csv", "received\n", "received\nZ,piu,,5,2025-01-01\n", 2, "not in accounts.csv"),
+        ("factors.csv", "received\n", "received\nA,piu,,5,2025-02-30\n", 2, "YYYY-MM-DD"),
+        ("factors.csv", "received\n", "received\n,piu,,5,2025-01-01\n", 2, "fill in ban"),
+        ("tariffs/mine.yaml", "0.02", "0,02", 15, "a comma has cut off"),
+        ("tariffs/mine.yaml", "0.02", "2 cents", 15, "write dollars as printed"),
+        ("tariffs/mine.yaml", "direction: terminating", "zone: 1", 15, "both this row and row 1"),
+        ("tariffs/mine.yaml", '        section: "1.1"\n', "", 11, "section is missing"),
+        ("tariffs/mine.yaml", "2020-01-01", "2020-01-01\n        through: 2019-01-01", 11, "before it starts"),
+        ("tariffs/mine.yaml", "per: minute", "per: minute_mile", 9, "at a segment"),
+        ("tariffs/mine.yaml", "    per: minute\n", "", 6, "how it is charged"),
+        ("tariffs/mine.yaml", "id: mine", "id: united-nw-wn-u-11", 2, "amends: united-nw-wn-u-11"),
+        ("tariffs/mine.yaml", "jurisdiction: ID", "amends: united-nw-wn-u-1", 4, "did you mean united-nw-wn-u-11?"),
+        ("tariffs/mine.yaml", "elements:", "rules:\n  pvu: {value: carrier}\nelements:", 6, "state the assumption"),
+        ("tariffs/mine.yaml", "format: 1", "format: 2", 1, "'1'"),
+    ],
+)
+def test_one_fault(folder, file, old, new, line, words):
+    folder.write("tariffs/mine.yaml", TARIFF)
+    folder.edit(file, old, new)
+    assert [fault for fault in faults(folder) if fault.startswith(f"{file}:{line}: ") and words in fault]
+
+
+def test_every_fault_is_listed_and_none_sets_off_another(folder):
+    folder.edit("company.yaml", "default_piu: 50", "default_piu: half")
+    folder.edit("offices.csv", "TANDEM,WA,US,6000", "TANDEM,WA,US,north")
+    folder.edit("trunk_groups.csv", "END,2,,tandem,D", "END,2,x,tandem,E")
+    places = [fault.split(": ")[0] for fault in faults(folder)]
+    assert places == ["company.yaml:5", "offices.csv:2", "trunk_groups.csv:3", "trunk_groups.csv:3"]
+
+
+def test_a_missing_table_is_named(folder):
+    (folder.path / "accounts.csv").unlink()
+    assert faults(folder) == ["accounts.csv: the file is missing; `meetpoint init` writes one to copy"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_tables_are_read_as_spreadsheets_save_them(folder, encoding):
+    text = "BAN;CIC;State;Name;Bill Day\r\n;;;;\r\n A ;101;wa;Télé, Inc.;1\r\n"
+    (folder.path / "accounts.csv").write_bytes(text.encode(encoding))
+    folder.write("routes.csv", FILES["routes.csv"].replace("20", "20%"))
+    account = folder.load().accounts["A"]
+    assert (account.cic, account.state, account.name) == ("0101", "WA", "Télé, Inc.")

@@ -1,0 +1,153 @@
+"""The columnar codecs, against fastavro."""
+
+import copy
+import io
+import json
+import random
+from datetime import UTC, datetime
+from decimal import Decimal
+from pathlib import Path
+
+import fastavro
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from meetpoint.schemas import catalog
+from meetpoint.schemas.catalog import USAGE_BLOCK, USAGE_EVENT, Schema
+from meetpoint.schemas.decode import UsageDecoder
+from meetpoint.schemas.encode import MAX_BLOCK_BYTES, encode_blocks, encode_each
+
+TEXT = st.text(max_size=12) | st.sampled_from(["x" * 63, "x" * 64, "é" * 4096])
+EVENTS = st.lists(
+    st.fixed_dictionaries(
+        {field.name: st.none() | TEXT for field in USAGE_EVENT.fields}
+        | {
+            "switch": TEXT,
+            "record_id": TEXT,
+            "started_at": st.integers(-(2**32), 2**32).map(lambda second: datetime.fromtimestamp(second, UTC)),
+            "duration_seconds": st.integers(-(10**17), 10**17).map(lambda ms: Decimal(ms).scaleb(-3)),
+            "direction": st.sampled_from(["originating", "terminating"]),
+            "routing": st.sampled_from([None, "direct", "tandem"]),
+            "ip": st.none() | st.booleans(),
+            "queries": st.none() | st.integers(-(2**31), 2**31 - 1),
+        }
+    ),
+    min_size=1,
+    max_size=6,
+)
+
+
+def event(record_id, **fields):
+    return dict.fromkeys(USAGE_EVENT.columns) | {
+        "switch": "END",
+        "record_id": str(record_id),
+        "started_at": datetime(2025, 10, 1, tzinfo=UTC),
+        "duration_seconds": Decimal("61.500"),
+        "direction": "originating",
+        "calling": "3605550100",
+        "routing": "tandem",
+        **fields,
+    }
+
+
+def decoded_events(decoded):
+    return decoded.events.drop("message", "index").to_dicts()
+
+
+@given(EVENTS)
+def test_fastavro_reads_what_we_write(events):
+    frame = pl.DataFrame(events, USAGE_EVENT.columns)
+    assert [USAGE_EVENT.read(message) for message in encode_each(frame, USAGE_EVENT)] == events
+    blocks = [USAGE_BLOCK.read(message)["events"] for message in encode_blocks(frame, USAGE_EVENT, USAGE_BLOCK, 4)]
+    assert blocks == [part for part in (events[:4], events[4:]) if part]
+
+
+@pytest.mark.parametrize("ms", [0, 127, 128, 32_767, 32_768, 65_535, 2**31, -1, -32_768, -32_769])
+def test_a_decimal_keeps_its_sign_at_every_byte_boundary(ms):
+    sent = event(1, duration_seconds=Decimal(ms).scaleb(-3))
+    assert USAGE_EVENT.read(*encode_each(pl.DataFrame([sent], USAGE_EVENT.columns), USAGE_EVENT)) == sent
+
+
+@given(EVENTS)
+def test_we_read_what_fastavro_writes_in_order(events):
+    messages = [USAGE_BLOCK.write({"events": events}), *map(USAGE_EVENT.write, events)]
+    decoded = UsageDecoder().decode([*messages, USAGE_BLOCK.write({"events": []})])
+    assert (decoded_events(decoded), decoded.refused) == (events * 2, [])
+    assert decoded.events["index"].to_list() == [*range(len(events)), *[0] * len(events)]
+
+
+def test_a_block_is_cut_to_fit_in_a_message():
+    frame = pl.DataFrame([event(n, features="x" * 10_000) for n in range(200)], USAGE_EVENT.columns)
+    blocks = encode_blocks(frame, USAGE_EVENT, USAGE_BLOCK, 500)
+    assert max(map(len, blocks)) < MAX_BLOCK_BYTES + 20
+    assert sum(len(USAGE_BLOCK.read(block)["events"]) for block in blocks) == 200
+
+
+@pytest.mark.parametrize(
+    ("message", "reason"),
+    [
+        (None, "undecodable"),
+        (b"", "undecodable"),
+        (b'{"switch": "END"}', "undecodable"),
+        (USAGE_EVENT.header, "undecodable"),
+        (USAGE_EVENT.write(event(9))[:-3], "undecodable"),
+        (USAGE_EVENT.write(event(9)) + b"\0", "undecodable"),
+        (USAGE_EVENT.write(event(9)) * 2, "undecodable"),
+        (USAGE_EVENT.write(event(9)).replace(b"END", b"\xff\xff\xff"), "undecodable"),
+        (USAGE_EVENT.write(event(9))[:-6] + b"\x0e" + bytes(5), "undecodable"),  # an eighth kind of routing
+        (USAGE_EVENT.header + b"\xfe" * 8 + b"\x01", "undecodable"),  # a string longer than memory
+        (USAGE_BLOCK.header + b"\xfe" * 8 + b"\x01", "undecodable"),  # as many events
+        (b"\xc3\x0112345678" + USAGE_EVENT.write(event(9))[10:], "unknown_schema"),
+    ],
+)
+@pytest.mark.parametrize("position", [0, 1, 2])
+def test_a_bad_message_is_refused_alone(message, reason, position):
+    messages = [USAGE_EVENT.write(event(1)), USAGE_EVENT.write(event(2))]
+    messages.insert(position, message)
+    decoded = UsageDecoder().decode(messages)
+    assert decoded_events(decoded) == [event(1), event(2)]
+    assert [(refused.message, refused.reason) for refused in decoded.refused] == [(position, reason)]
+
+
+@pytest.mark.parametrize("schema", [USAGE_EVENT, USAGE_BLOCK], ids=lambda schema: schema.name)
+def test_random_damage_never_alters_a_neighbour_nor_goes_unaccounted(schema):
+    chance, decoder = random.Random(7), UsageDecoder()
+    sound = [schema.write(event(n) if schema is USAGE_EVENT else {"events": [event(n)]}) for n in range(12)]
+    for _ in range(150):
+        messages, victim = list(sound), chance.randrange(12)
+        damaged = bytearray(messages[victim])
+        at = chance.randrange(11, len(damaged))
+        damaged[at : at + chance.randint(0, 3)] = chance.randbytes(chance.randint(0, 6))
+        messages[victim] = bytes(damaged)
+        decoded = decoder.decode(messages)
+        others = decoded.events.filter(pl.col("message") != victim).drop("message", "index")
+        assert others.to_dicts() == [event(n) for n in range(12) if n != victim]
+        assert (victim in decoded.events["message"]) != bool(decoded.refused)
+
+
+def test_another_version_of_the_schema_is_resolved_by_its_fingerprint():
+    definition = copy.deepcopy(USAGE_EVENT.definition)
+    definition["fields"] = [field for field in definition["fields"] if field["name"] != "jip"]
+    definition["fields"].insert(1, {"name": "release_cause", "type": "int"})
+    other = Schema(definition)
+    messages = [other.write(event(1, release_cause=16)), USAGE_EVENT.write(event(2))]
+    assert decoded_events(UsageDecoder([other, USAGE_EVENT]).decode(messages)) == [event(1), event(2)]
+
+
+def test_the_framing_is_avros_single_object_encoding():
+    # The Avro project's own test vector: "int" has the fingerprint 8247732601305521295.
+    assert fastavro.schema.fingerprint('"int"', "CRC-64-AVRO") == (8247732601305521295).to_bytes(8, "little").hex()
+    published = json.loads((Path(catalog.__file__).parent / "usage_event.v1.avsc").read_text())
+    fingerprint = fastavro.schema.fingerprint(fastavro.schema.to_parsing_canonical_form(published), "CRC-64-AVRO")
+    datum = io.BytesIO()
+    fastavro.schemaless_writer(datum, published, event(1))
+    message = b"\xc3\x01" + bytes.fromhex(fingerprint) + datum.getvalue()
+    assert decoded_events(UsageDecoder().decode([message])) == [event(1)]
+
+
+@pytest.mark.parametrize("path", sorted(Path(catalog.__file__).parent.glob("*.avsc")), ids=lambda path: path.name)
+def test_every_record_and_field_is_documented(path):
+    definition = json.loads(path.read_text())
+    assert all(part.get("doc") for part in (definition, *definition["fields"]))
