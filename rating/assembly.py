@@ -1,6 +1,5 @@
 """Assembles an account's bill from its open cells and the bills before it."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -8,14 +7,13 @@ from decimal import Decimal
 
 import polars as pl
 
-from meetpoint.rating.bill import Bill, BilledPeriod, Factor, HeldLine, UsageLine
-from meetpoint.rating.cells import MEASURES
+from meetpoint.rating.bill import Bill, BilledPeriod, Factor, HeldLine, OfficeMinutes, UsageLine
+from meetpoint.rating.cells import MEASURES, within
 from meetpoint.rating.company import Account, Company
-from meetpoint.rating.factors import factors_for
+from meetpoint.rating.factors import factors_for, reach
+from meetpoint.rating.lines import merge_held, usage_key
 from meetpoint.rating.periods import ONE_DAY, Period, due_date, months_later, period_billed_in, period_holding
-from meetpoint.rating.pricing import held_key, price, usage_key
-
-_LONGEST_PERIOD = timedelta(62)  # a month, stretched by a change of bill day
+from meetpoint.rating.pricing import price
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,34 +38,44 @@ def assemble(
     """
     own = period_billed_in(company, account, month)
     days = sorted(open_cells.filter(pl.col("day") <= own.end)["day"].unique())
-    earlier = list(_reaching(history, min([own.start, *days]) - _LONGEST_PERIOD))
+    earlier = list(_reaching(history, min([own.start, *days]) - reach(company, account, own)))
     if earlier:
         last = earlier[0].bill
         follows = months_later(last.bill_date, 1, account.bill_day) == own.bill_date
         next_day = last.periods[-1].end + ONE_DAY
         own = replace(own, start=next_day if follows else max(own.start, next_day))
+        if account.ban in company.unmeasured_groups:  # a month that was skipped owes its assumed minutes
+            days = sorted({*days, *(next_day + timedelta(n) for n in range((own.start - next_day).days))})
 
     factors: list[Factor] = []
+    minutes: list[OfficeMinutes] = []
     usage: list[UsageLine] = []
     held: list[HeldLine] = []
     periods, taken, unsound = [], [], []
     for period in [*_earlier_periods(company, account, [day for day in days if day < own.start], own, earlier), own]:
-        new = _within(open_cells, period)
+        new = within(open_cells, period)
         if new.select(pl.any_horizontal(pl.col(MEASURES) < 0).any()).item():
             unsound.append(period)
             if period is not own:
                 continue
             new = new.clear()
         before = [billed for billed in reversed(earlier) if period.start in (p.start for p in billed.bill.periods)]
-        used = _factors(company, account, period, new, earlier)
-        priced = price(company, account, period, pl.concat([new, *(_within(b.cells, period) for b in before)]), used)
+        used = _factors(company, account, period, open_cells, earlier)
+        priced = price(company, account, period, pl.concat([new, *(within(b.cells, period) for b in before)]), used)
         usage += _less_billed(priced.usage, period, before)
         held += _less_held(priced.held, period, before)
         factors += used
+        minutes += priced.minutes
         taken.append(new)
         seconds = Decimal(int(new["duration_ms"].sum())).scaleb(-3)
         periods.append(
-            BilledPeriod(start=period.start, end=period.end, calls=int(new["calls"].sum()), recorded_seconds=seconds)
+            BilledPeriod(
+                start=period.start,
+                end=period.end,
+                bill_date=period.bill_date,
+                calls=int(new["calls"].sum()),
+                recorded_seconds=seconds,
+            )
         )
 
     total = sum((line.amount for line in usage), Decimal("0.00"))
@@ -82,6 +90,7 @@ def assemble(
         total_due=total,
         periods=tuple(periods),
         factors=tuple(factors),
+        minutes=tuple(minutes),
         usage=tuple(usage),
         held=tuple(held),
     )
@@ -96,15 +105,11 @@ def _reaching(history: Iterable[Billed], day: date) -> Iterator[Billed]:
             return
 
 
-def _within(cells: pl.DataFrame, period: Period) -> pl.DataFrame:
-    return cells.filter(pl.col("day").is_between(period.start, period.end))
-
-
 def _earlier_periods(
     company: Company, account: Account, days: list[date], own: Period, earlier: list[Billed]
 ) -> list[Period]:
     """The periods of those days. One that was billed keeps its bounds, whatever the bill day is now."""
-    fixed = {own} | {Period(p.start, p.end, p.end + ONE_DAY) for billed in earlier for p in billed.bill.periods}
+    fixed = {own} | {Period(p.start, p.end, p.bill_date) for billed in earlier for p in billed.bill.periods}
     found: list[Period] = []
     for day in days:
         if found and day <= found[-1].end:
@@ -120,7 +125,7 @@ def _earlier_periods(
 
 
 def _factors(
-    company: Company, account: Account, period: Period, cells: pl.DataFrame, earlier: list[Billed]
+    company: Company, account: Account, period: Period, open_cells: pl.DataFrame, earlier: list[Billed]
 ) -> tuple[Factor, ...]:
     """Those that the period was billed with, or else those of its own bill date."""
     given = [factor for billed in earlier for factor in billed.bill.factors if factor.period_start == period.start]
@@ -128,7 +133,8 @@ def _factors(
         return tuple(dict.fromkeys(given))
     last = next((billed.bill for billed in earlier if billed.bill.periods[-1].end < period.start), None)
     carried = [factor for factor in last.factors if factor.period_start == last.periods[-1].start] if last else []
-    return factors_for(company, account, period, cells, carried)
+    known = pl.concat([open_cells, *(billed.cells for billed in earlier)])
+    return factors_for(company, account, period, known, carried)
 
 
 def _less_billed(lines: list[UsageLine], period: Period, before: list[Billed]) -> Iterator[UsageLine]:
@@ -150,13 +156,8 @@ def _less_billed(lines: list[UsageLine], period: Period, before: list[Billed]) -
             yield new
 
 
-def _less_held(lines: list[HeldLine], period: Period, before: list[Billed]) -> Iterator[HeldLine]:
+def _less_held(lines: list[HeldLine], period: Period, before: list[Billed]) -> list[HeldLine]:
     """The change in each held quantity, so that the bills together add up to what is held."""
-    shown = [line for billed in before for line in billed.bill.held if line.period_start == period.start]
-    change: dict[tuple[date, str, str, str, str], Decimal] = defaultdict(Decimal)
-    for sign, group in ((-1, shown), (1, lines)):
-        for line in group:
-            change[held_key(line)] += sign * line.quantity
-    for key, line in sorted({held_key(line): line for line in (*shown, *lines)}.items()):
-        if change[key]:
-            yield replace(line, quantity=change[key])
+    shown = (line for billed in before for line in billed.bill.held if line.period_start == period.start)
+    changes = merge_held([*(replace(line, quantity=-line.quantity) for line in shown), *lines])
+    return [line for line in changes if line.quantity]

@@ -13,7 +13,11 @@ Exact = Annotated[Decimal, PlainSerializer(lambda number: f"{number:f}", when_us
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Factor:
-    """The PIU or PVU that one kind of traffic took in a period, and where it came from."""
+    """The factor that one kind of traffic took in a period, and where it came from.
+
+    `piu` splits calls that their numbers do not decide, and `developed_piu`, where a company has chosen such
+    a method, those that they do. With an `end_office` it is that office's alone.
+    """
 
     period_start: date
     factor: str
@@ -21,6 +25,7 @@ class Factor:
     percent: Exact
     source: str
     received: date | None = None
+    end_office: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -62,8 +67,21 @@ class BilledPeriod:
 
     start: date
     end: date
+    bill_date: date
     calls: int
     recorded_seconds: Exact
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OfficeMinutes:
+    """An end office's minutes in a whole period: as recorded; with any that are added or assumed; rounded."""
+
+    period_start: date
+    end_office: str
+    calls: int
+    recorded: Exact
+    chargeable: Exact
+    billed: Exact
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -80,6 +98,7 @@ class Bill:
     total_due: Exact
     periods: tuple[BilledPeriod, ...]
     factors: tuple[Factor, ...]
+    minutes: tuple[OfficeMinutes, ...]
     usage: tuple[UsageLine, ...]
     held: tuple[HeldLine, ...]
 

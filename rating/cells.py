@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import polars as pl
 
 from meetpoint.rating.company import Company
+from meetpoint.rating.periods import Period
 
-# What picks a call's elements and rates. A part that does not apply is the empty string.
+# What picks a call's elements, rates and minute rules. A part that does not apply is the empty string.
 PATH = ("end_office", "routing", "direction", "feature_group", "call_class", "trunk_group", "features")
 KEY = ("day", *PATH, "jurisdiction", "ip")
 MEASURES = ("calls", "duration_ms", "queries")
@@ -19,7 +20,7 @@ NO_CELLS = pl.DataFrame(schema=SCHEMA)
 
 def cells_of(calls: pl.DataFrame) -> pl.DataFrame:
     """The cells of classified calls, with each one's `ban`."""
-    keyed = calls.lazy().with_columns(trunk_group=pl.when("itemized").then("trunk_key"))
+    keyed = calls.lazy().with_columns(trunk_group="trunk_key")
     sums = keyed.group_by("ban", "shard", *KEY).agg(
         calls=pl.len(), duration_ms=pl.sum("duration_ms"), queries=pl.col("queries").cast(pl.Int64).sum()
     )
@@ -36,6 +37,10 @@ def add(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 def negate(cells: pl.DataFrame) -> pl.DataFrame:
     return cells.with_columns(-pl.col(MEASURES))
+
+
+def within(cells: pl.DataFrame, period: Period) -> pl.DataFrame:
+    return cells.filter(pl.col("day").is_between(period.start, period.end))
 
 
 def era_of_day(company: Company) -> pl.Expr:

@@ -29,6 +29,10 @@ class Path(NamedTuple):
     trunk_group: str
     features: str
 
+    @property
+    def line_side(self) -> bool:
+        return self.feature_group == "A"
+
 
 @dataclass(frozen=True, slots=True)
 class Charge:
@@ -40,41 +44,47 @@ class Charge:
     rate: Rate
     units: int
     billing_percent: Decimal
+    where: str
 
 
 @dataclass(frozen=True, slots=True)
 class _Leg:
-    """An office of ours, or a segment, on the call's way."""
+    """An office, or a segment between two, on the call's way."""
 
     place: str
+    where: str
     miles: int | None = None
     owned_ends: int = 0
-    billing_percent: Decimal = _WHOLE
+    billing_percent: Decimal | None = _WHOLE
 
 
 class Charges(NamedTuple):
     intrastate: tuple[Charge, ...]
     interstate: tuple[Charge, ...]
+    facts: Facts
 
 
 def charges_for(company: Company, ban: str | None, state: str, day: date, path: Path) -> Charges:
     """Under the state's rules: what the call bears at the state's rates, and at the interstate ones."""
     contract = ban if ban in company.contract_accounts else None
+    if not path.line_side:  # only a line's dial-tone office bears on the rates
+        path = path._replace(trunk_group="")
     return _charges(company, contract, state, company.era(day), path)
 
 
 @lru_cache(maxsize=100_000)
 def _charges(company: Company, contract: str | None, state: str, era: date, path: Path) -> Charges:
-    homing = company.network.homing(era, path.end_office)
-    if homing is None or (path.routing == "tandem" and homing.tandem is None):
-        lost = "its tandem" if homing else "it"
-        raise ConfigurationError(
-            f"there is usage for {path.end_office}, but offices.csv no longer has {lost} on those days; "
-            "put the row back, and date later changes with effective_from"
-        )
     rules = company.tariff(state, era, contract).rules
-    facts = _facts(company, rules, homing, path)
-    legs = [(leg, facts._replace(miles=leg.miles)) for leg in _legs(company, era, homing, path)]
+    homing = company.network.homing(era, path.end_office)
+    dial_tone = company.network.offices.on(era, path.trunk_group.partition("/")[0])
+    if homing is None or (path.routing == "tandem" and not homing.tandem) or (path.line_side and not dial_tone):
+        raise ConfigurationError(
+            f"there is usage for {path.end_office}, but offices.csv no longer has the offices on its route on those "
+            "days; put the rows back, and date later changes with effective_from"
+        )
+    facts = _facts(company, contract, rules, homing, dial_tone, path)
+    way = _legs(company, era, homing, path, dial_tone, _wire_center(company, contract, rules, era, homing))
+    legs = [(leg, facts._replace(miles=leg.miles)) for leg in way]
 
     def under(jurisdiction: str) -> Iterator[Charge]:
         tariff = company.tariff(jurisdiction, era, contract)
@@ -82,19 +92,24 @@ def _charges(company: Company, contract: str | None, state: str, era: date, path
             for leg, here in legs:
                 if leg.place in element.at and element.applies(here):
                     units, percent = _units(element, leg, rules)
-                    if units and percent and (rate := tariff.rate(name, here, era)):
+                    if units and percent != 0 and (rate := tariff.rate(name, here, era)):
+                        if percent is None:
+                            rate = rate.held(f"routes.csv has no billing percentage for {leg.where}")
                         basis: Basis = element.per if element.per in ("call", "query") else "minute"
-                        yield Charge(name, element.name or name, basis, rate, units, percent)
+                        yield Charge(name, element.name or name, basis, rate, units, percent or _WHOLE, leg.where)
 
-    return Charges(tuple(under(state)), tuple(under(INTERSTATE)))
+    return Charges(tuple(under(state)), tuple(under(INTERSTATE)), facts)
 
 
-def _facts(company: Company, rules: Rules, homing: Homing, path: Path) -> Facts:
+def _facts(
+    company: Company, ban: str | None, rules: Rules, homing: Homing, dial_tone: Office | None, path: Path
+) -> Facts:
     owner, end_office = company.settings.owner, homing.end_office
     tandem = homing.tandem if path.routing == "tandem" else None
     family = {owner} if says(rules.third_party_test, "company_alone") else {owner, *company.settings.affiliates}
     third_party = tandem is not None and (tandem.owner in family) != (end_office.owner in family)
     terminating_class = "third_party" if third_party else "end_office"
+    premium_carrier = ban is not None and company.accounts[ban].mts_wats
     return Facts(
         direction=path.direction,
         routing=path.routing,
@@ -103,37 +118,54 @@ def _facts(company: Company, rules: Rules, homing: Homing, path: Path) -> Facts:
         features=frozenset(path.features.split()),
         terminating_class=terminating_class if path.direction == "terminating" else None,
         zone=tandem.zone if tandem and says(rules.zone_of, "tandem") else end_office.zone,
+        area=end_office.area,
+        premium=path.feature_group in ("C", "D") or end_office.equal_access or premium_carrier,
+        local=dial_tone is not None
+        and dial_tone.local_area is not None
+        and dial_tone.local_area == end_office.local_area,
         remote=homing.host is not None,
         own_end_office=end_office.owner == owner,
     )
 
 
-def _legs(company: Company, day: date, homing: Homing, path: Path) -> Iterator[_Leg]:
-    owner = company.settings.owner
+def _wire_center(company: Company, ban: str | None, rules: Rules, day: date, homing: Homing) -> Office | None:
+    """The carrier's serving wire center, if its tandem transport is measured from there."""
+    if homing.tandem and says(rules.end_to_end_transport_from, "serving_wire_center"):
+        order = company.network.wire_centers.on(day, (ban, homing.tandem.clli))
+        return company.network.offices.on(day, order.serving_wire_center) if order else None
+    return None
+
+
+def _legs(
+    company: Company, day: date, homing: Homing, path: Path, dial_tone: Office | None, wire_center: Office | None
+) -> Iterator[_Leg]:
+    owner, end_office = company.settings.owner, homing.end_office
 
     def segment(place: str, one: Office, other: Office) -> Iterator[_Leg]:
         if miles := airline_miles(one, other):
             percent = company.network.billing_percent(day, one, other, owner)
-            assert percent is not None, "the company folder is checked for this"
-            yield _Leg(place, miles, (one.owner == owner) + (other.owner == owner), percent)
+            owned_ends = (one.owner == owner) + (other.owner == owner)
+            yield _Leg(place, f"{one.clli} to {other.clli}", miles, owned_ends, percent)
 
-    yield _Leg("any_office")
-    if homing.end_office.owner == owner:
-        yield _Leg("end_office")
+    yield _Leg("any_office", end_office.clli)
+    if end_office.owner == owner:
+        yield _Leg("end_office", end_office.clli)
+    if dial_tone:
+        if path.direction == "terminating":
+            yield from segment("dial_tone_segment", dial_tone, end_office)
+        return
     if homing.tandem and path.routing == "tandem":
         if homing.tandem.owner == owner:
-            yield _Leg("tandem")
-        yield from segment("tandem_segment", homing.tandem, homing.host or homing.end_office)
+            yield _Leg("tandem", homing.tandem.clli)
+        yield from segment("tandem_segment", wire_center or homing.tandem, homing.host or end_office)
     if homing.host:
-        yield from segment("remote_segment", homing.host, homing.end_office)
+        yield from segment("remote_segment", homing.host, end_office)
 
 
-def _units(element: Element, leg: _Leg, rules: Rules) -> tuple[int, Decimal]:
+def _units(element: Element, leg: _Leg, rules: Rules) -> tuple[int, Decimal | None]:
     if element.per == "minute_mile":
         return leg.miles or 0, leg.billing_percent
-    if element.per != "minute_termination":
-        return 1, leg.billing_percent
-    if says(rules.terminations, "one_by_billing_percent"):
+    if element.per != "minute_termination" or says(rules.terminations, "one_by_billing_percent"):
         return 1, leg.billing_percent
     if says(rules.terminations, "both_by_billing_percent") and leg.owned_ends:
         return 2, leg.billing_percent

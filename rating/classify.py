@@ -18,6 +18,9 @@ MAX_DURATION_SECONDS = 31 * 86_400
 MAX_QUERIES = 1_000
 MAX_FIELD_BYTES = 256
 
+# Cells add up time, so short 56 kbps calls are marked for the tariffs that give them a one-minute minimum.
+_UNDER_A_MINUTE = "under_a_minute"
+
 
 @dataclass(frozen=True, slots=True)
 class _Test:
@@ -97,7 +100,6 @@ _TOO_OLD = _Test(
 class Classifier:
     def __init__(self, company: Company) -> None:
         self._company = company
-        self._bans = {(row.cic, row.state): row.ban for row in company.account_rows}
         self._features = {
             feature for layer in company.library.values() for asked in layer.conditions() for feature in asked.feature
         }.union(EVENT_CLASSES)
@@ -105,12 +107,12 @@ class Classifier:
         def texts(*names: str) -> dict[str, type[pl.DataType]]:
             return dict.fromkeys(names, pl.String)
 
-        group_answers = texts("trunk_key", "group_cic", "group_routing", "feature_group") | {"itemized": pl.Boolean}
+        group_answers = texts("trunk_key", "group_cic", "group_routing", "feature_group")
         self._trunk_groups = Lookup(("era", "switch", "trunk_group"), group_answers, self._trunk_group)
         self._offices = Lookup(("era", "end_office"), texts("state", "tandem"), self._office)
-        self._accounts = Lookup(("cic", "state"), texts("ban"), lambda *key: (self._bans.get(key),))
+        self._accounts = Lookup(("cic", "state"), texts("ban"), lambda *key: (company.ban_of(*key),))
         self._feature_sets = Lookup(
-            ("written_features",), texts("features", "event_class", "unknown_feature"), self._feature_set
+            ("written_features", "short"), texts("features", "event_class", "unknown_feature"), self._feature_set
         )
         self._before_placing = [_cleaned_columns(), _derived_columns(company), [era_of_day(company)]]
         self._after_placing = [*jurisdiction_steps(company.area_codes), _closing_columns()]
@@ -122,11 +124,11 @@ class Classifier:
         calls = self._accounts.extend(_apply(calls, [_EVENT_ELSE_TRUNK_GROUP]))
         return _apply(calls, self._after_placing)
 
-    def _trunk_group(self, era: date, switch: str | None, number: str | None) -> tuple[str | bool | None, ...]:
+    def _trunk_group(self, era: date, switch: str | None, number: str | None) -> tuple[str | None, ...]:
         group = self._company.network.trunk_groups.on(era, f"{switch}/{number}")
         if group is None:
-            return None, None, None, "D", False
-        return group.key, group.cic, group.routing, group.feature_group, group.itemized
+            return None, None, None, "D"
+        return group.key, group.cic, group.routing, group.feature_group
 
     def _office(self, era: date, clli: str) -> tuple[str | None, str | None]:
         homing = self._company.network.homing(era, clli)
@@ -134,8 +136,10 @@ class Classifier:
             return None, None
         return homing.end_office.state, homing.tandem.clli if homing.tandem else None
 
-    def _feature_set(self, written: str | None) -> tuple[str | None, ...]:
+    def _feature_set(self, written: str | None, short: bool) -> tuple[str | None, ...]:
         features = sorted(set((written or "").lower().replace(",", " ").split()))
+        if short and "switched_56" in features:
+            features = sorted({*features, _UNDER_A_MINUTE})
         event_class = next((feature for feature in features if feature in EVENT_CLASSES), None)
         unknown = next((feature for feature in features if feature not in self._features), None)
         return " ".join(features) or None, event_class, unknown
@@ -176,6 +180,7 @@ def _cleaned_columns() -> list[pl.Expr]:
         *(given(name).str.to_uppercase() for name in ("switch", "trunk_group", "end_office")),
         given("record_id"),
         pl.col("features").alias("written_features"),
+        (pl.col("features").is_not_null() & (seconds < Decimal(60))).alias("short"),
         given("cic").str.zfill(4),
         pl.when(start.is_between(EARLIEST_START, LATEST_START, closed="left")).then(start),
         pl.when(sound_duration).then(seconds).to_physical().cast(pl.Int64).alias("duration_ms"),
@@ -189,13 +194,15 @@ def _derived_columns(company: Company) -> list[pl.Expr]:
     return [local.dt.date().alias("day"), pl.coalesce("end_office", "switch"), *identity_columns()]
 
 
+def _event_else_trunk_group(name: str, of_event: pl.Expr) -> list[pl.Expr]:
+    source = pl.when(of_event.is_null()).then(pl.lit("trunk_group")).otherwise(pl.lit("event"))
+    return [pl.coalesce(of_event, f"group_{name}").alias(name), source.alias(f"{name}_source")]
+
+
 _EVENT_ELSE_TRUNK_GROUP = [
-    column
-    for name in ("cic", "routing")
-    for column in (
-        pl.coalesce(name, f"group_{name}"),
-        pl.when(pl.col(name).is_null()).then(pl.lit("trunk_group")).otherwise(pl.lit("event")).alias(f"{name}_source"),
-    )
+    *_event_else_trunk_group("cic", pl.col("cic")),
+    # A line-side call meets no access tandem, whatever its record says.
+    *_event_else_trunk_group("routing", pl.when(pl.col("feature_group") != "A").then("routing")),
 ]
 
 
@@ -203,6 +210,7 @@ def _closing_columns() -> list[pl.Expr]:
     queried = pl.col("call_class").is_in(["toll_free", "lidb"]).cast(pl.Int32)
     return [
         pl.coalesce("queries", queried),
+        pl.col("duration_ms") * pl.col("event_class").is_null(),
         pl.when(pl.col("routing") == "tandem").then("tandem"),
         pl.coalesce(pl.when(test.failed).then(pl.lit(test.reason)) for test in _TESTS).alias("reason"),
     ]

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
@@ -24,6 +24,7 @@ from meetpoint.rating.values import (
     InvalidValueError,
     Keyword,
     Model,
+    Number,
     OneOrMore,
     Percent,
     State,
@@ -72,6 +73,13 @@ class Account(Model):
     state: State
     name: str
     bill_day: Annotated[Count, AfterValidator(_bill_day)]
+    voip_by_call_detail: bool = False
+    mts_wats: bool = False
+
+
+Traffic = Literal[
+    "originating", "terminating", "toll_free", "facility", "700", "lidb", "feature_group_a", "feature_group_b"
+]
 
 
 class Report(Model):
@@ -79,7 +87,7 @@ class Report(Model):
 
     ban: Ban | None = None
     factor: Annotated[Literal["piu", "pvu", "company_pvu"], Keyword]
-    traffic: Annotated[Literal["originating", "terminating", "toll_free", "facility"], Keyword] | None = None
+    traffic: Annotated[Traffic, Keyword] | None = None
     percent: Percent
     received: Day
 
@@ -92,12 +100,21 @@ class Report(Model):
         return self
 
 
+class ResaleReport(Model):
+    """A row of resale.csv: a month's intrastate outward minutes that the carrier resold over its lines."""
+
+    ban: Ban
+    outward_minutes: Number
+    received: Day
+
+
 @dataclass(frozen=True, eq=False)
 class Company:
     settings: Settings
     account_rows: tuple[Account, ...]
     network: Network
     all_reports: tuple[Report, ...]
+    resale_reports: tuple[ResaleReport, ...]
     library: Mapping[str, TariffFile]
     area_codes: AreaCodes
     sources: Mapping[str, str]  # the text of each file that this was read from
@@ -119,6 +136,11 @@ class Company:
         """The days on which a rate, a rule or the network changed. Between two, like calls cost alike."""
         days = {BEGINNING, *self.network.change_days}
         days.update(choice.start for choices in self.settings.tariffs.values() for choice in choices)
+        graces = {layer.rules.blocking.value.days_to_order for layer in self.layers_in_use() if layer.rules.blocking}
+        for group in self.network.trunk_groups.rows:
+            if group.blocking_notice:
+                days.update(group.blocking_notice + timedelta(grace + 1) for grace in graces)
+                days.add(group.capacity_ordered or BEGINNING)
         return sorted(days.union(*(layer.change_days for layer in self.layers_in_use())))
 
     def era(self, day: date) -> date:
@@ -136,7 +158,27 @@ class Company:
 
     @cached_property
     def contract_accounts(self) -> frozenset[str]:
-        return frozenset(ban for layer in self.library.values() for ban in layer.accounts)
+        """The accounts for which a call may cost other than it does for the rest."""
+        bans = {ban for layer in self.library.values() for ban in layer.accounts}
+        bans.update(order.ban for order in self.network.wire_centers.rows)
+        return frozenset(bans.union(row.ban for row in self.account_rows if row.mts_wats))
+
+    def ban_of(self, cic: str | None, state: str | None) -> str | None:
+        return self._bans.get((cic, state))
+
+    @cached_property
+    def unmeasured_groups(self) -> dict[str | None, list[str]]:
+        """For each account, the keys of its trunk groups that have ever gone unmeasured."""
+        states = {office.clli: office.state for office in self.network.offices.rows}
+        keys: dict[str | None, set[str]] = defaultdict(set)
+        for group in self.network.trunk_groups.rows:
+            if group.unmeasured:
+                keys[self.ban_of(group.cic, states[group.switch])].add(group.key)
+        return {ban: sorted(of_account) for ban, of_account in keys.items()}
+
+    @cached_property
+    def _bans(self) -> dict[tuple[str | None, str | None], str]:
+        return {(row.cic, row.state): row.ban for row in self.account_rows}
 
     @cached_property
     def _tariffs(self) -> dict[tuple[str, str | None], Tariff]:

@@ -7,9 +7,18 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import PlainValidator
 
-from meetpoint.rating.values import Code, Direction, FeatureGroup, InvalidValueError, Keyword, Model, OneOrMore, Routing
+from meetpoint.rating.values import (
+    CallClass,
+    Code,
+    Direction,
+    FeatureGroup,
+    InvalidValueError,
+    Keyword,
+    Model,
+    OneOrMore,
+    Routing,
+)
 
-CallClass = Annotated[Literal["ordinary", "toll_free", "500", "700", "900", "lidb", "blocked"], Keyword]
 TerminatingClass = Annotated[Literal["end_office", "third_party"], Keyword]
 
 
@@ -21,6 +30,9 @@ class Facts(NamedTuple):
     features: frozenset[str]
     terminating_class: str | None
     zone: str | None
+    area: str
+    premium: bool
+    local: bool
     remote: bool
     own_end_office: bool
     miles: int | None = None
@@ -31,8 +43,8 @@ class Band:
     over: int
     through: int | None
 
-    def holds(self, miles: int) -> bool:
-        return miles > self.over and (self.through is None or miles <= self.through)
+    def holds(self, count: int) -> bool:
+        return count > self.over and (self.through is None or count <= self.through)
 
     def overlaps(self, other: "Band") -> bool:
         return self.holds(other.over + 1) or other.holds(self.over + 1)
@@ -44,8 +56,11 @@ class Band:
 def _band(text: Any) -> Band:
     found = re.fullmatch(r"over (\d{1,6})(?: to (\d{1,6}))?", str(text).lower())
     if not found or (found[2] and int(found[2]) <= int(found[1])):
-        raise InvalidValueError(f"{text!r} is not a mileage band", "write it as `over 8 to 25` or `over 50`")
+        raise InvalidValueError(f"{text!r} is not a band", "write it as `over 8 to 25` or `over 50`")
     return Band(int(found[1]), int(found[2]) if found[2] else None)
+
+
+WrittenBand = Annotated[Band, PlainValidator(_band)]
 
 
 class Condition(Model):
@@ -57,10 +72,13 @@ class Condition(Model):
     feature_group: OneOrMore[FeatureGroup] = ()
     call_class: OneOrMore[CallClass] = ()
     zone: OneOrMore[Code] = ()
+    area: OneOrMore[Code] = ()
+    premium: OneOrMore[bool] = ()
+    local: OneOrMore[bool] = ()
     remote: OneOrMore[bool] = ()
     own_end_office: OneOrMore[bool] = ()
     feature: OneOrMore[Annotated[str, Keyword]] = ()
-    miles: Annotated[Band, PlainValidator(_band)] | None = None
+    miles: WrittenBand | None = None
 
     @cached_property
     def choices(self) -> dict[str, frozenset[Any]]:

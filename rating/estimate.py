@@ -3,22 +3,29 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import polars as pl
 
 from meetpoint.rating.cells import NO_CELLS
 from meetpoint.rating.charges import Charge, Path, charges_for
 from meetpoint.rating.company import Company
-from meetpoint.rating.factors import factors_for, traffic_of, voip_applies
+from meetpoint.rating.factors import factors_for
 from meetpoint.rating.lookup import Lookup
 from meetpoint.rating.periods import period_holding
+from meetpoint.rating.shares import CALL_DETAIL, WHOLE, Shares
+from meetpoint.rating.usage import Usage
 
-# Integer units: prices in billionths of a dollar, shares in millionths of a percent.
-_NANOS = 10**9
-_WHOLE = 10**8
+_NANOS = 10**9  # prices are in billionths of a dollar
 _SIDES = ("intrastate", "interstate")
 _BASES = ("minute", "call", "query")
+_SOURCES = (CALL_DETAIL, "report", "default")
+
+
+def shares_known_on(company: Company, ban: str, day: date) -> Shares:
+    """By the reports alone: what is measured from a period's calls is not known while they arrive."""
+    account = company.accounts[ban]
+    return Shares(company, account, factors_for(company, account, period_holding(company, account, day), NO_CELLS))
 
 
 class Estimator:
@@ -26,11 +33,12 @@ class Estimator:
         self._company = company
         prices = {f"{side}_{basis}": pl.Int64 for side in _SIDES for basis in _BASES}
         gaps = {f"{side}_held": pl.Boolean for side in _SIDES}
-        path = ("end_office", "routing", "direction", "feature_group", "call_class", "itemized_group", "features")
+        path = ("end_office", "routing", "direction", "feature_group", "call_class", "line_group", "features")
         self._prices = Lookup(("contract", "state", "era", *path), {**prices, **gaps}, self._price, only="placed")
-        shares = {"piu": pl.Int64, "piu_source": pl.String, "pvu": pl.Int64}
-        self._factors = Lookup(("ban", "day", "direction", "call_class"), shares, self._factor, only="placed")
-        self._reported = lru_cache(10_000)(lambda account, period: factors_for(company, account, period, NO_CELLS))
+        traffic = ("ban", "day", "direction", "feature_group", "call_class", "jurisdiction", "ip")
+        shares = {"piu": pl.Int64, "interstate_source": pl.String, "pvu": pl.Int64}
+        self._shares = Lookup(traffic, shares, self._share, only="placed")
+        self._known_on = lru_cache(10_000)(partial(shares_known_on, company))
         self._contracts = pl.Series(sorted(company.contract_accounts), dtype=pl.String).implode()
 
     def estimate(self, calls: pl.DataFrame) -> pl.DataFrame:
@@ -38,23 +46,26 @@ class Estimator:
         calls = calls.with_columns(
             placed=pl.col("reason").is_null(),
             contract=pl.when(pl.col("ban").is_in(self._contracts)).then("ban"),
-            itemized_group=pl.when("itemized").then("trunk_key"),
+            line_group=pl.when(pl.col("feature_group") == "A").then("trunk_key"),
         )
-        calls = self._factors.extend(self._prices.extend(calls))
-        return calls.lazy().with_columns(_DECIDED).with_columns(_ESTIMATED).collect(engine="in-memory")
+        return self._shares.extend(self._prices.extend(calls)).with_columns(_ESTIMATED)
 
-    def _price(self, contract: str | None, state: str, era: date, *path: str | None) -> tuple[int | bool, ...]:
-        charges = charges_for(self._company, contract, state, era, Path(*(part or "" for part in path)))
-        prices = (_nanos(charge for charge in side if charge.basis == basis) for side in charges for basis in _BASES)
-        return *prices, *(any(charge.rate.dollars is None for charge in side) for side in charges)
+    def _price(self, contract: str | None, state: str, era: date, *parts: str | None) -> tuple[int | bool, ...]:
+        path = Path(*(part or "" for part in parts))
+        charges = charges_for(self._company, contract, state, era, path)
+        # Whether a blocked call is charged turns on the whole period's count.
+        sides = ((), ()) if path.call_class == "blocked" else (charges.intrastate, charges.interstate)
+        prices = (_nanos(charge for charge in side if charge.basis == basis) for side in sides for basis in _BASES)
+        return *prices, *(any(charge.rate.dollars is None for charge in side) for side in sides)
 
-    def _factor(self, ban: str, day: date, direction: str, call_class: str) -> tuple[int, str, int]:
-        account = self._company.accounts[ban]
-        factors = self._reported(account, period_holding(self._company, account, day))
-        chosen = {factor.factor: factor for factor in factors if factor.traffic == traffic_of(direction, call_class)}
-        rules = self._company.tariff(account.state, day, ban).rules
-        pvu = chosen["pvu"].percent if voip_applies(rules, direction, day) else 0
-        return int(chosen["piu"].percent * _WHOLE / 100), chosen["piu"].source, int(pvu * _WHOLE // 100)
+    def _share(
+        self, ban: str, day: date, direction: str, group: str, call_class: str, jurisdiction: str, ip: bool | None
+    ) -> tuple[int, str, int]:
+        path = Path("", "", direction, group, call_class, "", "")
+        usage = Usage(path, day, jurisdiction, "" if ip is None else str(ip).lower())
+        shares = self._known_on(ban, day)
+        parts, source = shares.interstate(usage)
+        return parts, source if source in _SOURCES else "default", shares.voip(usage).parts
 
 
 def _nanos(charges: Iterable[Charge]) -> int:
@@ -68,16 +79,16 @@ def _millionths(count: pl.Expr) -> pl.Expr:
 
 def _estimated() -> list[pl.Expr]:
     piu, pvu = pl.col("piu"), pl.col("pvu")
-    interstate_minutes = piu + (_WHOLE - piu) * pvu // _WHOLE
+    interstate_minutes = piu + (WHOLE - piu) * pvu // WHOLE
 
     def blended(basis: str, interstate: pl.Expr) -> pl.Expr:
         intrastate_price, interstate_price = (pl.col(f"{side}_{basis}").cast(pl.Int128) for side in _SIDES)
-        return interstate_price * interstate + intrastate_price * (_WHOLE - interstate)
+        return interstate_price * interstate + intrastate_price * (WHOLE - interstate)
 
     per_event = blended("call", piu) + blended("query", piu) * pl.col("queries")
     scaled = blended("minute", interstate_minutes) * pl.col("duration_ms") + per_event * 60_000
-    per_microdollar = 60_000 * _WHOLE * 1_000
-    held = (pl.col("interstate_held") & (interstate_minutes > 0)) | (pl.col("intrastate_held") & (piu < _WHOLE))
+    per_microdollar = 60_000 * WHOLE * 1_000
+    held = (pl.col("interstate_held") & (interstate_minutes > 0)) | (pl.col("intrastate_held") & (piu < WHOLE))
     return [
         _millionths((scaled + per_microdollar // 2) // per_microdollar).alias("estimated_charge"),
         _millionths(piu).alias("interstate_percent"),
@@ -86,9 +97,4 @@ def _estimated() -> list[pl.Expr]:
     ]
 
 
-_BY_NUMBERS = pl.col("jurisdiction") != "unknown"
-_DECIDED = [
-    pl.when(_BY_NUMBERS).then((pl.col("jurisdiction") == "interstate") * _WHOLE).otherwise("piu").alias("piu"),
-    pl.when(_BY_NUMBERS).then(pl.lit("call_detail")).otherwise("piu_source").alias("interstate_source"),
-]
 _ESTIMATED = _estimated()

@@ -6,11 +6,27 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from math import isqrt
-from typing import Generic, TypeVar
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from meetpoint.rating.values import BEGINNING, Cic, Code, Count, Day, FeatureGroup, Model, Percent, Routing, State
+from meetpoint.rating.values import (
+    BEGINNING,
+    Ban,
+    CallClass,
+    Cic,
+    Code,
+    Count,
+    Day,
+    FeatureGroup,
+    InvalidValueError,
+    Keyword,
+    Model,
+    Number,
+    Percent,
+    Routing,
+    State,
+)
 
 
 class Dated(Model):
@@ -26,23 +42,70 @@ class Office(Dated):
     zone: Code | None = None
     tandem: Code | None = None
     host: Code | None = None
+    equal_access: bool = True
+    area: Code = "OTHER"
+    local_area: Code | None = None
 
 
-class TrunkGroup(Dated):
+class OfTrunkGroup(Dated):
     switch: Code
     trunk_group: Code
-    cic: Cic | None = None
-    routing: Routing
-    feature_group: FeatureGroup = "D"
 
     @property
     def key(self) -> str:
         return f"{self.switch}/{self.trunk_group}"
 
+
+class TrunkGroup(OfTrunkGroup):
+    """For Feature Group A, a line or hunt group, whose switch gives the dial tone."""
+
+    cic: Cic | None = None
+    routing: Routing
+    feature_group: FeatureGroup = "D"
+    trunks: Count | None = None
+    arranged_for: Annotated[Literal["both", "originating", "terminating"], Keyword] = "both"
+    measured: Annotated[Literal["both", "originating", "terminating", "neither"], Keyword] = "both"
+    blocking_notice: Day | None = None
+    capacity_ordered: Day | None = None
+
+    @model_validator(mode="after")
+    def _has_what_its_rules_need(self) -> Self:
+        if self.feature_group == "A" and self.routing == "tandem":
+            raise InvalidValueError("Feature Group A uses no tandem", "make its routing direct")
+        if self.blocking_notice and not (self.trunks and self.cic):
+            raise InvalidValueError("a blocking allowance is for one carrier's trunks", "fill in cic and trunks")
+        return self
+
     @property
-    def itemized(self) -> bool:
-        """Whether pricing needs this group's usage apart from the rest of the end office's."""
-        return self.feature_group != "D"
+    def unmeasured(self) -> list[str]:
+        """The directions that it carries and that the switch cannot record."""
+        directions = ("originating", "terminating")
+        return [way for way in directions if self.arranged_for in (way, "both") and self.measured not in (way, "both")]
+
+
+class Study(OfTrunkGroup):
+    """The company's own ratios for a trunk group, for every class of call or for one."""
+
+    call_class: CallClass | None = None
+    completion_ratio: Number | None = None
+    additive_per_attempt: Number | None = None
+    terminating_ratio: Number | None = None
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        if (self.completion_ratio is None) != (self.additive_per_attempt is None):
+            raise InvalidValueError("the additive needs two ratios", "give completion_ratio and additive_per_attempt")
+        if self.completion_ratio is not None and not 0 < self.completion_ratio <= 1:
+            raise InvalidValueError("completion_ratio is the share of attempts answered", "write one such as 0.75")
+        return self
+
+
+class ServingWireCenter(Dated):
+    """A carrier's order of tandem transport end to end, through one tandem."""
+
+    ban: Ban
+    tandem: Code
+    serving_wire_center: Code | None = None
 
 
 class Route(Dated):
@@ -81,12 +144,21 @@ class Homing:
 
 
 class Network:
-    def __init__(self, offices: Iterable[Office], trunk_groups: Iterable[TrunkGroup], routes: Iterable[Route]) -> None:
+    def __init__(
+        self,
+        offices: Iterable[Office],
+        trunk_groups: Iterable[TrunkGroup],
+        routes: Iterable[Route],
+        studies: Iterable[Study],
+        wire_centers: Iterable[ServingWireCenter],
+    ) -> None:
         self.offices = History(offices, lambda office: office.clli)
         self.trunk_groups = History(trunk_groups, lambda group: group.key)
         self.routes = History(routes, lambda route: route.ends)
-        rows: list[Dated] = [*self.offices.rows, *self.trunk_groups.rows, *self.routes.rows]
-        self.change_days = {row.effective_from for row in rows}
+        self.studies = History(studies, lambda study: (study.key, study.call_class))
+        self.wire_centers = History(wire_centers, lambda order: (order.ban, order.tandem))
+        tables: list[History[Any]] = [self.offices, self.trunk_groups, self.routes, self.studies, self.wire_centers]
+        self.change_days: set[date] = {row.effective_from for table in tables for row in table.rows}
 
     def homing(self, day: date, clli: str) -> Homing | None:
         end_office = self.offices.on(day, clli)

@@ -1,177 +1,133 @@
 """Prices one period of an account's cells. The accrual, the bill and late usage all come from here.
 
-Quantities are kept as integer numerators over one denominator per end office, so that nothing is
-rounded until a line is written.
+Quantities are kept as exact numerators over one denominator per end office, so that nothing is rounded
+until a line is written.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from datetime import date
-from decimal import Decimal
-from itertools import groupby
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from math import lcm
-from typing import NamedTuple
 
 import polars as pl
 
-from meetpoint.rating.bill import Factor, HeldLine, UsageLine
-from meetpoint.rating.cells import MEASURES, PATH, era_of_day
-from meetpoint.rating.charges import Charge, Path, charges_for
+from meetpoint.rating.bill import Factor, HeldLine, OfficeMinutes, UsageLine
+from meetpoint.rating.blocking import Chargeable, chargeable_blocked_calls
+from meetpoint.rating.chargeable import unrecorded
+from meetpoint.rating.charges import Charge, Path
 from meetpoint.rating.company import Account, Company
 from meetpoint.rating.exact import half_up
-from meetpoint.rating.factors import traffic_of, voip_applies
-from meetpoint.rating.periods import Period
-from meetpoint.rating.rules import Rules, says
-
-MINUTE_MS = 60_000
-_WHOLE = 10**8  # a factor of 100 percent; a combined PVU has six decimals
-
-
-class _Usage(NamedTuple):
-    era: date
-    path: Path
-    jurisdiction: str
-    calls: int
-    duration_ms: int
-    queries: int
-
-
-@dataclass(slots=True)
-class _Sum:
-    numerator: int = 0
-    charges: list[Charge] = field(default_factory=list)
+from meetpoint.rating.lines import Portion, merge_held, usage_key, write_lines
+from meetpoint.rating.periods import Period, months_later
+from meetpoint.rating.rules import says
+from meetpoint.rating.shares import WHOLE, Shares
+from meetpoint.rating.tariff import INTERSTATE
+from meetpoint.rating.usage import MINUTE_MS, Usage, usage_by_era
 
 
 @dataclass(frozen=True, slots=True)
 class Priced:
     usage: list[UsageLine]
     held: list[HeldLine]
+    minutes: list[OfficeMinutes]
 
 
 def price(company: Company, account: Account, period: Period, cells: pl.DataFrame, factors: Iterable[Factor]) -> Priced:
-    shares = {(factor.factor, factor.traffic): int(factor.percent * _WHOLE / 100) for factor in factors}
-    rules = company.tariff(account.state, period.bill_date, account.ban).rules
-    priced = Priced([], [])
-    for end_office, grouped in groupby(_by_era(company, cells), lambda usage: usage.path.end_office):
-        usages = list(grouped)
-        scales, minute = _rounding(usages, rules)
-        sums: dict[tuple[str, str, str, tuple[object, ...]], _Sum] = defaultdict(_Sum)
-        for usage, scale in zip(usages, scales, strict=True):
-            counted = {
-                "minute": usage.duration_ms * scale,
-                "call": usage.calls * minute,
-                "query": usage.queries * minute,
-            }
-            for jurisdiction, charge, share in _apportion(company, account, usage, shares):
-                if numerator := counted[charge.basis] * share:
-                    total = sums[jurisdiction, usage.path.direction, charge.element, _terms(charge)]
-                    total.numerator += numerator
-                    if charge not in total.charges:
-                        total.charges.append(charge)
-        for (jurisdiction, direction, _, _), total in sums.items():
-            quantity = half_up(total.numerator, minute * _WHOLE**2, 2)
-            _add_line(priced, period.start, end_office, jurisdiction, direction, quantity, total.charges)
-    priced.usage.sort(key=usage_key)
-    priced.held.sort(key=held_key)
-    return priced
+    recorded = usage_by_era(company, cells)
+    added = list(unrecorded(company, account, period, recorded))
+    usages = recorded + [usage for usage in added if isinstance(usage, Usage)]
+    pricer = _Pricer(company, account, period, Shares(company, account, factors), usages)
 
-
-def held_key(line: HeldLine | UsageLine) -> tuple[date, str, str, str, str]:
-    return line.period_start, line.end_office, line.jurisdiction, line.direction, line.element
-
-
-def usage_key(line: UsageLine) -> tuple[date, str, str, str, str, Decimal, int, Decimal]:
-    return *held_key(line), line.rate, line.units, line.billing_percent
-
-
-def _by_era(company: Company, cells: pl.DataFrame) -> Iterator[_Usage]:
-    sums = cells.group_by(*PATH, era_of_day(company), "jurisdiction").agg(pl.col(MEASURES).sum())
-    for row in sums.sort(*PATH, "era", "jurisdiction").iter_rows():
-        era, *rest = row[len(PATH) :]
-        yield _Usage(era, Path(*row[: len(PATH)]), *rest)
-
-
-def _rounding(usages: list[_Usage], rules: Rules) -> tuple[list[int], int]:
-    """Rounds each pool of time up to a whole minute, and spreads the gain in proportion to time.
-
-    Returns a scale for each usage and one denominator: duration_ms x scale / denominator is its minutes.
-    """
-    by_direction = says(rules.round_minutes_per, "end_office_and_direction")
-    pools = [usage.path.direction if by_direction else "" for usage in usages]
-    recorded_ms: dict[str, int] = defaultdict(int)
-    for pool, usage in zip(pools, usages, strict=True):
-        recorded_ms[pool] += usage.duration_ms
-    denominator = lcm(*filter(None, recorded_ms.values()))
-    scales = {pool: -(-ms // MINUTE_MS) * denominator // ms if ms else 0 for pool, ms in recorded_ms.items()}
-    return [scales[pool] for pool in pools], denominator
-
-
-def _apportion(
-    company: Company, account: Account, usage: _Usage, shares: dict[tuple[str, str], int]
-) -> Iterator[tuple[str, Charge, int]]:
-    """Each charge, with the jurisdiction that bears it and that jurisdiction's share of _WHOLE squared."""
-    path = usage.path
-    traffic = traffic_of(path.direction, path.call_class)
-    piu = {"interstate": _WHOLE, "intrastate": 0}.get(usage.jurisdiction, shares["piu", traffic])
-    rules = company.tariff(account.state, usage.era, account.ban).rules
-    pvu = shares["pvu", traffic] if voip_applies(rules, path.direction, usage.era) else 0
-
-    charges = charges_for(company, account.ban, account.state, usage.era, path)
-    for charge in charges.interstate:
-        yield "interstate", charge, piu * _WHOLE
-        if charge.basis == "minute":
-            yield "voip", charge, (_WHOLE - piu) * pvu
-    for charge in charges.intrastate:
-        yield "intrastate", charge, (_WHOLE - piu) * (_WHOLE - pvu if charge.basis == "minute" else _WHOLE)
-
-
-def _terms(charge: Charge) -> tuple[object, ...]:
-    """What sets one line of an element apart from another. All that is held makes one line."""
-    dollars = charge.rate.dollars
-    return () if dollars is None else (dollars, charge.units, charge.billing_percent)
-
-
-def _add_line(
-    priced: Priced,
-    start: date,
-    office: str,
-    jurisdiction: str,
-    direction: str,
-    quantity: Decimal,
-    charges: list[Charge],
-) -> None:
-    def each(texts: Iterable[str]) -> str:
-        return "; ".join(dict.fromkeys(texts))
-
-    charge = charges[0]
-    if (rate := charge.rate.dollars) is None:
-        held = HeldLine(
-            period_start=start,
-            end_office=office,
-            jurisdiction=jurisdiction,
-            direction=direction,
-            element=charge.element,
-            quantity=quantity,
-            reason=each(charge.rate.gap for charge in charges),
+    lines: list[UsageLine | HeldLine] = [line for line in added if isinstance(line, HeldLine)]
+    minutes, recorded_at = [], _by_office(recorded)
+    for office, chargeable in sorted(_by_office(usages).items()):
+        scaled, minute = pricer.scale(chargeable)
+        portions = (portion for usage, billed in scaled for portion in pricer.portions(usage, billed, minute))
+        lines += write_lines(period.start, office, portions, minute * WHOLE**2)
+        minutes.append(
+            OfficeMinutes(
+                period_start=period.start,
+                end_office=office,
+                calls=sum(usage.calls for usage in chargeable),
+                recorded=half_up(sum(usage.duration_ms for usage in recorded_at[office]), MINUTE_MS, 2),
+                chargeable=half_up(sum(usage.duration_ms for usage in chargeable), MINUTE_MS, 2),
+                billed=half_up(sum(billed for _, billed in scaled), minute, 2),
+            )
         )
-        priced.held.append(held)
-        return
-    (q, q_scale), (r, r_scale), (p, p_scale) = map(Decimal.as_integer_ratio, (quantity, rate, charge.billing_percent))
-    line = UsageLine(
-        kind="charge",
-        period_start=start,
-        end_office=office,
-        jurisdiction=jurisdiction,
-        direction=direction,
-        element=charge.element,
-        description=charge.name,
-        quantity=quantity,
-        rate=rate,
-        units=charge.units,
-        billing_percent=charge.billing_percent,
-        amount=half_up(q * r * charge.units * p, q_scale * r_scale * p_scale * 100, 2),
-        tariff=each(charge.rate.tariff for charge in charges),
-        section=each(charge.rate.section for charge in charges),
-    )
-    priced.usage.append(line)
+    usage_lines = sorted((line for line in lines if isinstance(line, UsageLine)), key=usage_key)
+    return Priced(usage_lines, merge_held(line for line in lines if isinstance(line, HeldLine)), minutes)
+
+
+def _by_office(usages: list[Usage]) -> dict[str, list[Usage]]:
+    by_office = defaultdict(list)
+    for usage in usages:
+        by_office[usage.path.end_office].append(usage)
+    return by_office
+
+
+class _Pricer:
+    """What pricing needs to know of the period as a whole."""
+
+    def __init__(self, company: Company, account: Account, period: Period, shares: Shares, usages: list[Usage]) -> None:
+        rules = company.tariff(account.state, period.bill_date, account.ban).rules
+        self._shares = shares
+        self._by_direction = says(rules.round_minutes_per, "end_office_and_direction")
+
+        pooled_ms = Counter[tuple[str, str]]()
+        for usage in usages:
+            pooled_ms[self._pool(usage.path)] += usage.duration_ms
+        self._minutes_per_ms = {pool: Fraction(-(-ms // MINUTE_MS), ms or 1) for pool, ms in pooled_ms.items()}
+
+        self._blocked = {
+            side: chargeable_blocked_calls(company, account, tariff, usages)
+            for side, tariff in (("intrastate", account.state), ("interstate", INTERSTATE))
+        }
+
+        self._not_resold = Fraction(1)
+        if rules.resale:
+            since = months_later(period.bill_date, -rules.resale.value.bills_per_report, account.bill_day)
+            reports = [
+                r for r in company.resale_reports if r.ban == account.ban and since <= r.received < period.bill_date
+            ]
+            if reports and (outward := sum(map(self._intrastate_minutes, filter(_is_outward_line_side, usages)))):
+                resold = max(reports, key=lambda report: report.received).outward_minutes
+                self._not_resold = max(1 - Fraction(resold) / outward, Fraction(0))
+
+    def scale(self, usages: list[Usage]) -> tuple[list[tuple[Usage, int]], int]:
+        """Each usage with the numerator of its billed minutes, and their one denominator.
+
+        Each pool of time is rounded up once to a whole minute, and the gain is spread in proportion to time.
+        """
+        ratios = [self._minutes_per_ms[self._pool(usage.path)] for usage in usages]
+        denominator = lcm(*{ratio.denominator for ratio in ratios})
+        scales = (ratio.numerator * (denominator // ratio.denominator) for ratio in ratios)
+        return [(usage, usage.duration_ms * scale) for usage, scale in zip(usages, scales, strict=True)], denominator
+
+    def portions(self, usage: Usage, billed: int, minute: int) -> Iterator[Portion]:
+        counts = {"minute": billed, "call": usage.calls * minute, "query": usage.queries * minute}
+        resold = self._not_resold != 1 and _is_outward_line_side(usage)
+        for jurisdiction, charge, parts in self._shares.apportion(usage):
+            count: int | Fraction = counts[charge.basis]
+            if usage.path.call_class == "blocked" and charge.basis == "call":
+                calls, gap = self._blocked[jurisdiction].get(usage, Chargeable(0))
+                count, charge = calls * minute, _held(charge, gap)
+            elif resold and charge.basis == "minute" and jurisdiction != "interstate":
+                count *= self._not_resold
+            if count and parts:
+                yield Portion(jurisdiction, usage.path.direction, charge, count * parts)
+
+    def _pool(self, path: Path) -> tuple[str, str]:
+        return path.trunk_group if path.line_side else path.end_office, path.direction if self._by_direction else ""
+
+    def _intrastate_minutes(self, usage: Usage) -> Fraction:
+        minutes = usage.duration_ms * self._minutes_per_ms[self._pool(usage.path)]
+        return minutes * (WHOLE - self._shares.interstate(usage).parts) / WHOLE
+
+
+def _is_outward_line_side(usage: Usage) -> bool:
+    return usage.path.line_side and usage.path.direction == "originating"
+
+
+def _held(charge: Charge, gap: str) -> Charge:
+    return replace(charge, rate=charge.rate.held(gap)) if gap else charge

@@ -4,11 +4,24 @@ import re
 from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import Field, PlainValidator, model_validator
 
-from meetpoint.rating.values import BEGINNING, Count, Day, Direction, InvalidValueError, Model, OneOrMore
+from meetpoint.rating.conditions import WrittenBand
+from meetpoint.rating.values import (
+    BEGINNING,
+    Count,
+    Day,
+    Direction,
+    FeatureGroup,
+    InvalidValueError,
+    Model,
+    OneOrMore,
+    Percent,
+    Routing,
+)
 
 T = TypeVar("T")
 
@@ -88,17 +101,54 @@ class PaymentTerms(Model):
     holidays: tuple[Annotated[Holiday, PlainValidator(_holiday)], ...] = ()
 
 
+class AssumedMinutes(Model):
+    """A month's minutes for each line or trunk that cannot be measured.
+
+    With `two_way`, a two-way line that is measured in one direction is assumed to make up that total.
+    """
+
+    originating: Count
+    terminating: Count
+    two_way: Count | None = None
+
+
+class BlockingAllowance(Model):
+    """The blocked calls that go free in a month: so many for each trunk, or a share of the calls offered."""
+
+    routing: Routing
+    trunks: WrittenBand
+    per_trunk: Count = 0
+    percent: Percent = Decimal(0)
+
+
+class Blocking(Model):
+    days_to_order: Annotated[Count, Field(le=366)]
+    allowances: tuple[BlockingAllowance, ...] = ()
+
+
+class Resale(Model):
+    bills_per_report: Annotated[Count, Field(ge=1, le=120)]
+
+
 class Rules(Model):
-    """A rule that a tariff leaves out takes the first of its values."""
+    """A rule that a tariff leaves out takes the first of its values or, having no list of them, is off."""
 
     period_ends: Rule[Literal["day_before_bill", "bill_day"]] | None = None
     round_minutes_per: Rule[Literal["end_office", "end_office_and_direction"]] | None = None
     replacement_piu_counts: Rule[Literal["from_middle_month_of_quarter", "on_next_bill"]] | None = None
+    jurisdiction: Rule[Literal["call_detail", "statewide_quarterly_piu", "end_office_monthly_piu"]] | None = None
+    default_700_piu: Rule[Percent] | None = None
     pvu: Rule[Literal["carrier", "carrier_and_company"]] | None = None
     voip_exclusions: Rule[tuple[VoipExclusion, ...]] | None = None
     terminations: Rule[Literal["owned_ends", "both_by_billing_percent", "one_by_billing_percent"]] | None = None
     zone_of: Rule[Literal["end_office", "tandem"]] | None = None
     third_party_test: Rule[Literal["company_and_affiliates", "company_alone"]] | None = None
+    end_to_end_transport_from: Rule[Literal["tandem", "serving_wire_center"]] | None = None
+    assumed_minutes: Rule[dict[FeatureGroup, AssumedMinutes]] | None = None
+    non_conversation_additive: Rule[OneOrMore[FeatureGroup]] | None = None
+    derived_terminating: Rule[OneOrMore[FeatureGroup]] | None = None
+    resale: Rule[Resale] | None = None
+    blocking: Rule[Blocking] | None = None
     payment: Rule[PaymentTerms] | None = None
 
     def amended(self, changes: "Rules") -> "Rules":

@@ -17,7 +17,7 @@ from meetpoint.rating.values import BEGINNING, Ban, Day, InvalidValueError, Mode
 INTERSTATE = "interstate"
 Figure = Decimal | Literal["missing", "none"]
 Unit = Literal["minute", "minute_mile", "minute_termination", "call", "query"]
-Place = Literal["end_office", "tandem", "any_office", "tandem_segment", "remote_segment"]
+Place = Literal["end_office", "tandem", "any_office", "tandem_segment", "remote_segment", "dial_tone_segment"]
 
 
 def _figure(text: Any) -> Figure:
@@ -107,6 +107,9 @@ class Rate:
     section: str
     gap: str = ""
 
+    def held(self, gap: str) -> "Rate":
+        return Rate(None, self.tariff, self.section, gap)
+
 
 @dataclass(frozen=True, eq=False)
 class Tariff:
@@ -129,10 +132,7 @@ class Tariff:
     def rate(self, element: str, facts: Facts, day: date) -> Rate | None:
         """The uppermost rate for such a call on that day; None where the element is not charged."""
         unmatched = None
-        for layer in reversed(self.layers):
-            table = layer.elements[element].table_on(day) if element in layer.elements else None
-            if table is None or day < layer.effective:
-                continue
+        for layer, table in self.tables_on(element, day):
             row = next((row for row in table.rows if row.holds(facts)), None)
             if row is None:
                 unmatched = Rate(None, layer.id, table.section, _no_row(layer, table, facts))
@@ -142,11 +142,24 @@ class Tariff:
                 return Rate(None, layer.id, table.section, row.note or f"{layer.id} does not give this rate")
             else:
                 return None
+        return self.before_its_time(element, day) or unmatched
+
+    def tables_on(self, element: str, day: date) -> Iterator[tuple[TariffFile, RateTable]]:
+        """The element's rates in force, uppermost first."""
+        for layer in reversed(self.layers):
+            if (
+                element in layer.elements
+                and day >= layer.effective
+                and (table := layer.elements[element].table_on(day))
+            ):
+                yield layer, table
+
+    def before_its_time(self, element: str, day: date) -> Rate | None:
         filed = self.filed
-        if day < filed.effective and element in filed.elements:
-            section = filed.elements[element].rates[0].section
-            return Rate(None, filed.id, section, f"{filed.id} has no rates before {filed.effective}")
-        return unmatched
+        if day >= filed.effective or element not in filed.elements:
+            return None
+        section = filed.elements[element].rates[0].section
+        return Rate(None, filed.id, section, f"{filed.id} has no rates before {filed.effective}")
 
 
 def _no_row(layer: TariffFile, table: RateTable, facts: Facts) -> str:

@@ -67,10 +67,12 @@ Count = Annotated[int, _written(r"\d{1,9}", "a whole number", "write digits alon
 Percent = Annotated[
     Decimal, _written(r"\d{1,3}(\.\d\d?)? ?%?", "a percentage", "write 0 to 100, with at most two decimals", _percent)
 ]
+Number = Annotated[Decimal, _written(r"\d{1,9}(\.\d{1,6})?|\.\d{1,6}", "a number", "write one such as 0.4", Decimal)]
 FeatureGroup = Annotated[
     str, _written("(?i)(FG)?[A-D]", "a feature group", "write A, B, C or D", lambda group: group[-1].upper())
 ]
 Direction = Annotated[Literal["originating", "terminating"], Keyword]
+CallClass = Annotated[Literal["ordinary", "toll_free", "500", "700", "900", "lidb", "blocked"], Keyword]
 Routing = Annotated[Literal["direct", "tandem"], Keyword]
 
 # Stands for "since always" where a row or a rate has no date.

@@ -14,7 +14,7 @@ from meetpoint.rating.company import Account, Company
 from meetpoint.rating.errors import ConfigurationError
 from meetpoint.rating.exact import half_up
 from meetpoint.rating.periods import months_later, period_holding
-from meetpoint.rating.pricing import MINUTE_MS
+from meetpoint.rating.usage import MINUTE_MS
 from meetpoint.streams.bill_store import BillStore, Issued
 from meetpoint.streams.ledger import Ledger
 

@@ -11,3 +11,4 @@ default_piu: 50                 # the interstate share where no report, call or 
 tariffs:                        # one for interstate, and one for each state that has an account
   interstate: service-electric-fcc-1
   WA: united-nw-wn-u-11
+  OR: citizens-or-puc-2

@@ -14,13 +14,12 @@ assumptions:
   - >-
     A call belongs, whole, to the local day on which it started, and takes that day's rates. A bill day
     that a month lacks is its last day.
-  - >-
-    Call detail decides each call's jurisdiction, and the PIU splits only calls whose numbers do not.
-    2.3.10.B turns call detail into a quarterly statewide factor instead.
   - 2.4.1.E rounds to the nearest penny and gives no more. Each line is rounded, and half a cent goes up.
 lacks:
   - The revisions between the original sheets and Advice WA 17-09A, and any after it.
   - Which office lies in which zone. The company gives that in offices.csv.
+  - Non-premium usage rates, and the network blocking rate, which is priced case by case.
+  - The company's Feature Group C factors. The company gives those in studies.csv.
 
 rules:
   period_ends: {value: day_before_bill, section: 2.4.1.B.2}
@@ -32,6 +31,12 @@ rules:
     value: from_middle_month_of_quarter
     section: 2.3.10.B.7
     assumption: A report that comes after the 1st of that month counts from the next bill.
+  jurisdiction:
+    value: call_detail
+    assumption: >-
+      Call detail decides each call, and the PIU splits only calls whose numbers do not. 2.3.10.B turns
+      call detail into a quarterly factor instead; a company chooses that with statewide_quarterly_piu.
+  default_700_piu: {value: 100, section: 2.3.10.B.1}
   pvu: {value: carrier, section: 2.3.12.C}
   voip_exclusions:
     value:
@@ -43,7 +48,7 @@ rules:
     section: 2.4.8.C-G
     assumption: >-
       The method of the 2017 examples is used for the original sheets too. Their 6.1.3.A.3 multiplies
-      the termination by the billing percentage instead.
+      the termination by the billing percentage; a company chooses that with both_by_billing_percent.
   zone_of:
     value: end_office
     assumption: The tariff does not say which end of a route sets the zone.
@@ -51,6 +56,36 @@ rules:
     value: company_and_affiliates
     section: 2.4.8.B.8
     assumption: Every other owner is taken to be an incumbent carrier. The class prices every segment.
+  assumed_minutes:
+    value:
+      A: {originating: 1629, terminating: 1451, two_way: 3080}
+      B: {originating: 4500, terminating: 4500, two_way: 9000}
+    section: 6.7.6
+    assumption: The figures are for a month, and are prorated by day.
+  non_conversation_additive:
+    value: C
+    section: 6.7.6
+    assumption: The company's factors for originating Feature Group C take the form of an additive per attempt.
+  derived_terminating: {value: C, section: 6.7.6}
+  blocking:
+    value:
+      days_to_order: 15
+      allowances:
+        - {routing: direct, trunks: over 0 to 2, per_trunk: 18}
+        - {routing: direct, trunks: over 2 to 4, per_trunk: 19}
+        - {routing: direct, trunks: over 4 to 6, per_trunk: 13}
+        - {routing: direct, trunks: over 6 to 40, per_trunk: 10}
+        - {routing: direct, trunks: over 40 to 139, per_trunk: 9}
+        - {routing: direct, trunks: over 139 to 500, per_trunk: 8}
+        - {routing: direct, trunks: over 500, per_trunk: 7}
+        - {routing: tandem, trunks: over 0 to 4, per_trunk: 10}
+        - {routing: tandem, trunks: over 4 to 6, per_trunk: 8}
+        - {routing: tandem, trunks: over 6 to 125, per_trunk: 6}
+        - {routing: tandem, trunks: over 125, per_trunk: 5}
+    section: 6.7.7
+    assumption: >-
+      The last three figures stand apart from their labels, and are paired in order. Charging runs from the
+      end of the 15 days until capacity is ordered, with a whole month's allowance.
   payment:
     value:
       days: 31
@@ -80,14 +115,16 @@ elements:
         section: 6.8.3.A
         sheet: Original 6-139
         rows:
-          - {direction: originating, rate: 0.014441}
-          - {direction: terminating, rate: 0.001178}
+          - {premium: true, direction: originating, rate: 0.014441}
+          - {premium: true, direction: terminating, rate: 0.001178}
+          - {premium: false, rate: missing, note: WN U-11 names non-premium rates and does not print them}
       - from: 2017-07-01
         section: 6.8.3.A
         sheet: 5th Revised 6-144
         rows:
-          - {direction: originating, rate: 0.014441}
-          - {direction: terminating, rate: 0.000000}
+          - {premium: true, direction: originating, rate: 0.014441}
+          - {premium: true, direction: terminating, rate: 0.000000}
+          - {premium: false, rate: missing, note: WN U-11 names non-premium rates and does not print them}
 
   usf_additive:
     name: Interim USF additive
@@ -139,8 +176,9 @@ elements:
   transport_termination:
     name: Tandem transmission, termination
     per: minute_termination
-    at: [tandem_segment, remote_segment]
-    section: 6.1.3.A.3.a
+    at: [tandem_segment, remote_segment, dial_tone_segment]
+    unless: {feature_group: A, local: true}
+    section: 6.1.3.A.3.a, 6.7.11.A
     rates:
       - from: 2012-07-01
         section: 6.8.2.C.1
@@ -167,8 +205,9 @@ elements:
   transport_facility:
     name: Tandem transmission, facility
     per: minute_mile
-    at: [tandem_segment, remote_segment]
-    section: 6.1.3.A.3.a
+    at: [tandem_segment, remote_segment, dial_tone_segment]
+    unless: {feature_group: A, local: true}
+    section: 6.1.3.A.3.a, 6.7.11.A
     assumption: Toll-free calls are measured like any other, though 6.7.11.J measures them to the serving wire center.
     rates:
       - from: 2012-07-01
@@ -246,3 +285,63 @@ elements:
         sheet: Original 6-142
         rows:
           - {rate: 0.0035}
+
+  pots_translation:
+    name: Toll-free POTS translation
+    per: call
+    at: end_office
+    when: {call_class: toll_free, feature: pots_translation}
+    section: 6.7.1.E
+    rates:
+      - from: 2012-07-01
+        section: 6.8.4.A
+        sheet: Original 6-142
+        rows:
+          - {rate: 0.003665}
+
+  call_handling:
+    name: Toll-free call handling and destination
+    per: query
+    at: end_office
+    when: {call_class: toll_free, feature: call_handling}
+    section: 6.7.1.E
+    rates:
+      - from: 2012-07-01
+        section: 6.8.4.A
+        sheet: Original 6-142
+        rows:
+          - {rate: 0.000694}
+
+  lidb_transport:
+    name: LIDB query transport
+    per: query
+    at: any_office
+    when: {call_class: lidb}
+    rates:
+      - from: 2012-07-01
+        section: 15.1.6.A
+        rows:
+          - {rate: 0.0016}
+
+  lidb_query:
+    name: LIDB query
+    per: query
+    at: any_office
+    when: {call_class: lidb}
+    rates:
+      - from: 2012-07-01
+        section: 15.1.6.B
+        rows:
+          - {rate: 0.0366}
+
+  network_blocking:
+    name: Network blocking
+    per: call
+    at: any_office
+    when: {call_class: blocked, feature_group: D}
+    section: 6.7.7
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.E
+        rows:
+          - {rate: missing, note: WN U-11 prices network blocking case by case}

@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from meetpoint.cli import billing, company, demo, pipeline
+from meetpoint.cli import billing, company, demo, pipeline, tariffs
 from meetpoint.rating.errors import ConfigurationError, MeetpointError
 
 _COMMANDS = (
@@ -18,6 +18,8 @@ _COMMANDS = (
     billing.status,
     billing.close,
     billing.rate,
+    tariffs.tariff,
+    tariffs.quote,
 )
 
 

@@ -28,6 +28,10 @@ class Table(Generic[M]):
     faults: list[Fault] = field(default_factory=list)
     faulty_rows: list[dict[str, str]] = field(default_factory=list)
 
+    @property
+    def sound(self) -> tuple[M, ...]:
+        return tuple(self.rows.values())
+
     def fault(self, line: int, problem: str, cure: str) -> None:
         self.faults.append(Fault(self.path, line, problem, cure))
 

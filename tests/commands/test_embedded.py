@@ -84,7 +84,7 @@ def test_from_init_to_a_first_bill_and_across_a_restart(start, tmp_path):
         records.append(json.loads(run("status", "--format=json", cwd=company).stdout)["records"])
         up.send_signal(signal.SIGINT)
         assert up.wait(PATIENCE_SECONDS) == 0
-    assert len(closed["bills"]) == 3
+    assert len(closed["bills"]) == 4
     assert records[1]["received"] == 2 * records[0]["received"]
     assert records[1]["accepted"] == records[0]["accepted"] > 1000
 

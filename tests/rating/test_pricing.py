@@ -121,17 +121,9 @@ def test_originating_voip_was_off_for_two_years(folder, day, moved):
     assert bool(folder.bill(call(day=day), month="2014-08").held) == moved
 
 
-AMENDMENT = """\
-format: 1
-id: mine
-name: A made-up change
-amends: united-nw-wn-u-11
-"""
-
-
 def test_an_amendment_lies_over_the_filed_rates_for_its_days_and_rows(folder):
     rates = "{from: 2025-10-10, through: 2025-10-19, section: X.1, rows: [{direction: originating, rate: 0.01}]}"
-    folder.write("tariffs/mine.yaml", f"{AMENDMENT}elements: {{local_switching: {{rates: [{rates}]}}}}")
+    folder.amend(f"elements: {{local_switching: {{rates: [{rates}]}}}}")
     calls = (call(100, f"2025-10-{day}") for day in ("09", "10", "19", "20"))
     bill = folder.bill(*calls, call(100, direction="terminating"))
     assert lines(bill, "quantity", "rate", "tariff", "section", element="local_switching") == [
@@ -143,9 +135,7 @@ def test_an_amendment_lies_over_the_filed_rates_for_its_days_and_rows(folder):
 
 def test_contract_rates_reach_only_their_account(folder):
     folder.add("accounts.csv", "B,0202,WA,Carrier B,1")
-    folder.write(
-        "tariffs/mine.yaml", AMENDMENT + "accounts: B\nelements: {usf: {rates: [{section: C.1, rows: [{rate: none}]}]}}"
-    )
+    folder.amend("accounts: B\nelements: {usf: {rates: [{section: C.1, rows: [{rate: none}]}]}}")
     first, second = folder.rate(call(), call(cic="0202")).bills
     assert (lines(first, "element"), lines(second, "element")) == (["local_switching", "usf"], ["local_switching"])
 
@@ -166,13 +156,11 @@ def test_contract_rates_reach_only_their_account(folder):
 )
 def test_a_company_can_set_a_rule_otherwise(folder, rule, usage, element, expected):
     name, value = rule.split(": ")
-    folder.write("tariffs/mine.yaml", f"{AMENDMENT}rules: {{{name}: {{value: {value}, assumption: Ours.}}}}")
+    folder.amend(f"rules: {{{name}: {{value: {value}, assumption: Ours.}}}}")
     assert lines(folder.bill(usage), "rate", "units", "billing_percent", element=element) == [expected]
 
 
 def test_a_company_can_round_each_direction_apart(folder):
-    folder.write(
-        "tariffs/mine.yaml", AMENDMENT + "rules: {round_minutes_per: {value: end_office_and_direction, section: X}}"
-    )
+    folder.amend("rules: {round_minutes_per: {value: end_office_and_direction, section: X}}")
     bill = folder.bill(call(duration_seconds=61), call(duration_seconds=7, direction="terminating"))
     assert lines(bill, "quantity", element="usf") == ["2.00", "1.00"]

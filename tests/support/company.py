@@ -88,6 +88,28 @@ class Folder:
         assert old in text
         self.write(name, text.replace(old, new))
 
+    def set(self, name, row_start, **values):
+        """Sets columns, adding them if need be, in the row of a table that starts so."""
+        text = (self.path / name).read_text()
+        rows = list(csv.DictReader(text.splitlines()))
+        (row,) = (
+            row for row, line in zip(rows, text.splitlines()[1:], strict=True) if line.startswith(f"{row_start},")
+        )
+        row.update(values)
+        columns = list(row)
+        self.write(
+            name,
+            "".join(",".join(str(r.get(c) or "") for c in columns) + "\n" for r in [{c: c for c in columns}, *rows]),
+        )
+
+    def move_to(self, state, tariff):
+        for name in ("offices.csv", "accounts.csv"):
+            self.edit(name, ",WA,", f",{state},")
+        self.edit("company.yaml", "WA: united-nw-wn-u-11", f"{state}: {tariff}")
+
+    def amend(self, changes, tariff="united-nw-wn-u-11"):
+        self.write("tariffs/mine.yaml", f"format: 1\nid: mine\nname: A made-up change\namends: {tariff}\n{changes}")
+
     def load(self):
         return load_company(self.path)
 

@@ -1,42 +1,27 @@
-"""Bills, accruals and counts as text and as JSON."""
+"""Bills, accruals and counts as text."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from pydantic import TypeAdapter
-
 from meetpoint.rating.bill import Bill, BillRun, Factor, Records, UsageLine
+from meetpoint.render.layout import Row, table
 from meetpoint.streams.books import Accrual
 
 _JURISDICTIONS = {"interstate": "Interstate", "intrastate": "Intrastate", "voip": "VoIP"}
+_FACTORS = {"piu": "PIU", "developed_piu": "Developed PIU", "pvu": "PVU"}
 _SOURCES = {
     "report": "carrier's report of {received}",
     "report_and_company": "carrier's report of {received}, with the company's factor",
     "measured": "measured from the period's originating calls",
     "last_bill": "carried from the last bill",
     "default": "company default",
+    "quarter": "measured from the governing quarter's calls",
+    "period": "measured from the period's calls",
+    "tariff_default": "tariff default",
     "no_report": "no report",
 }
-Row = Sequence[object] | str
-
-
-def to_json(result: object) -> str:
-    return TypeAdapter(type(result)).dump_json(result, indent=2).decode()
-
-
-def table(alignments: str, headings: Sequence[str], rows: Iterable[Row]) -> str:
-    """Columns aligned by `<` or `>`. A row that is a string stands on its own line."""
-    lines = [row if isinstance(row, str) else [_cell(value) for value in row] for row in (headings, *rows)]
-    widths = [max(map(len, column)) for column in zip(*(line for line in lines if isinstance(line, list)), strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-
-    def aligned(cells: list[str]) -> str:
-        columns = zip(cells, alignments, widths, strict=True)
-        return "  ".join(f"{cell:{side}{width}}" for cell, side, width in columns).rstrip()
-
-    return "\n".join(line if isinstance(line, str) else aligned(line) for line in lines)
 
 
 def run_text(run: BillRun) -> str:
@@ -75,8 +60,11 @@ def bill_text(bill: Bill) -> str:
         parts.append(_usage(bill))
     if bill.held:
         parts.append(_held(bill))
-    rows = [(f.period_start, f.factor.upper(), _words(f.traffic), f.percent, _source(f)) for f in bill.factors]
-    return "\n\n".join([*parts, table("<<<><", ("Period", "Factor", "Traffic", "%", "Source"), rows)])
+    if bill.minutes:
+        minutes = [(m.end_office, m.period_start, m.calls, m.recorded, m.chargeable, m.billed) for m in bill.minutes]
+        parts.append(table("<<>>>>", ("Minutes", "Period", "Calls", "Recorded", "Chargeable", "Billed"), minutes))
+    factors = [(_FACTORS[f.factor], f.period_start, _traffic(f), f.percent, _source(f)) for f in bill.factors]
+    return "\n\n".join([*parts, table("<<<><", ("Factor", "Period", "Traffic", "%", "Source"), factors)])
 
 
 def bill_face(bill: Bill) -> str:
@@ -122,17 +110,13 @@ def _held(bill: Bill) -> str:
     return table("<<<<>", ("Held, not billed", "Period", "Traffic", "Element", "Quantity"), rows)
 
 
+def _traffic(factor: Factor) -> str:
+    return _words(factor.traffic) + (f" at {factor.end_office}" if factor.end_office else "")
+
+
 def _source(factor: Factor) -> str:
     return _SOURCES[factor.source].format(received=factor.received)
 
 
 def _words(identifier: str) -> str:
     return identifier.replace("_", " ")
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, Decimal):
-        return f"{value:,f}"
-    if isinstance(value, int):
-        return f"{value:,}"
-    return "" if value is None else str(value)

@@ -1,0 +1,237 @@
+format: 1
+id: pacific-bell-175t-b
+name: Pacific Bell, Schedule Cal.P.U.C. No. 175-T, Section 6, rate set B
+jurisdiction: CA
+
+assumptions:
+  - >-
+    Section 6 holds three undated sets of rates. The names A, B and C are ours, and their order is read from the
+    margin marks. A company dates them in company.yaml.
+  - Set B is the restructured sheets with originating and terminating columns, and no call set-up.
+  - >-
+    A call belongs, whole, to the local day on which it started. Each line is rounded to the cent, and half a
+    cent goes up.
+lacks:
+  - Section 2, with the rules for periods, reports, VoIP, meet points and payment.
+  - The assumed minutes of 3.7(C). An unmeasured line is held.
+  - Which office lies in which zone, and the ratios for the additive. The company gives both.
+  - The message unit credit and the 56 kbps rate, which only set A prints. Both are held.
+
+rules:
+  period_ends: {value: day_before_bill, assumption: Section 2 is not held.}
+  round_minutes_per:
+    value: end_office
+    section: 6.7.8
+    assumption: One total covers both directions, every route and every jurisdiction.
+  replacement_piu_counts: {value: from_middle_month_of_quarter, assumption: 2.3.14 is not held.}
+  jurisdiction: {value: call_detail, assumption: 2.3.14 is not held.}
+  pvu: {value: carrier, assumption: Section 6 is silent on VoIP. 47 CFR 51.913 puts it at interstate rates.}
+  voip_exclusions:
+    value:
+      - {direction: originating, from: 2012-07-13, through: 2014-06-30}
+    assumption: These are the federal dates, as other states' tariffs print them.
+  terminations:
+    value: one_by_billing_percent
+    section: 6.1.3(A)(3)
+    assumption: 2.4.8 is not held. The billing percentage is taken to scale the fixed rate too.
+  zone_of: {value: end_office, assumption: No rule picks the zone of a usage rate.}
+  end_to_end_transport_from: {value: serving_wire_center, section: 6.1.3(A)(3)}
+  non_conversation_additive:
+    value: [A, C, D]
+    section: 6.7.8
+    assumption: >-
+      The text names A and D in one place, and A and C in another. It is for groups timed from the far end's
+      answer, which the company marks by giving their ratios.
+  derived_terminating: {value: C, section: 6.7.8(C)}
+
+elements:
+  local_switching:
+    name: Local switching
+    per: minute
+    at: end_office
+    rates:
+      - section: 6.8.3(A)
+        rows:
+          - {direction: originating, rate: 0.002877}
+          - {direction: terminating, rate: 0.002620}
+
+  shared_port:
+    name: Shared end office trunk port
+    per: minute
+    at: end_office
+    when: {routing: tandem}
+    assumption: No rule says where it applies. By its name it goes with tandem-routed minutes.
+    rates:
+      - section: 6.8.3(C)
+        rows:
+          - {rate: 0.004696}
+
+  transport_termination:
+    name: Tandem switched transport, fixed
+    per: minute_termination
+    at: [tandem_segment, dial_tone_segment]
+    section: 6.1.3(A)(3), 6.7.13(A)
+    rates:
+      - section: 6.8.2(C)
+        rows:
+          - {feature_group: [B, C, D], zone: 1, rate: 0.000075}
+          - {feature_group: [B, C, D], zone: 2, rate: 0.000130}
+          - {feature_group: [B, C, D], zone: 3, rate: 0.000240}
+          - {feature_group: A, zone: 1, rate: 0.000068}
+          - {feature_group: A, zone: 2, rate: 0.000076}
+          - {feature_group: A, zone: 3, rate: 0.000084}
+
+  transport_facility:
+    name: Tandem switched transport, per mile
+    per: minute_mile
+    at: [tandem_segment, dial_tone_segment]
+    section: 6.1.3(A)(3), 6.7.13(A)
+    rates:
+      - section: 6.8.2(C)
+        rows:
+          - {feature_group: [B, C, D], zone: 1, direction: originating, rate: 0.000028}
+          - {feature_group: [B, C, D], zone: 1, direction: terminating, rate: 0.000015}
+          - {feature_group: [B, C, D], zone: 2, rate: 0.000025}
+          - {feature_group: [B, C, D], zone: 3, direction: originating, rate: 0.000043}
+          - {feature_group: [B, C, D], zone: 3, direction: terminating, rate: 0.000044}
+          - {feature_group: A, rate: 0.000007}
+
+  tandem_switching:
+    name: Tandem switching
+    per: minute
+    at: tandem
+    rates:
+      - section: 6.8.2(C)(2)
+        rows:
+          - {zone: 1, rate: 0.000440}
+          - {zone: 2, direction: originating, rate: 0.000994}
+          - {zone: 2, direction: terminating, rate: 0.001042}
+          - {zone: 3, direction: originating, rate: 0.000994}
+          - {zone: 3, direction: terminating, rate: 0.001750}
+
+  host_remote_termination:
+    name: Host-remote transmission, fixed
+    per: minute_termination
+    at: remote_segment
+    assumption: No rule says where it applies. Every trunk-side minute of a remote bears it, on any route.
+    rates:
+      - section: 6.8.2(F)(1)
+        rows:
+          - {zone: 1, rate: 0.001005}
+          - {zone: 2, rate: 0.001219}
+          - {zone: 3, rate: 0.001232}
+
+  host_remote_facility:
+    name: Host-remote transmission, per mile
+    per: minute_mile
+    at: remote_segment
+    assumption: No rule says where it applies. Every trunk-side minute of a remote bears it, on any route.
+    rates:
+      - section: 6.8.2(F)(1)
+        rows:
+          - {rate: 0.000028}
+
+  multiplexing:
+    name: Tandem end office multiplexing
+    per: minute
+    at: tandem
+    assumption: No rule says where it applies. By its name it goes with tandem-routed minutes.
+    rates:
+      - section: 6.8.2(F)(2)
+        rows:
+          - {rate: 0.000098}
+
+  message_unit_credit:
+    name: Message unit credit
+    per: minute
+    at: end_office
+    when: {feature_group: A, direction: originating}
+    section: 6.7.11
+    rates:
+      - section: 6.8.6
+        rows:
+          - {rate: missing, note: set B does not say whether the message unit credit of set A survives}
+
+  switched_56:
+    name: Public switched digital service
+    per: minute
+    at: end_office
+    when: {feature: switched_56}
+    rates:
+      - section: 6.8.7
+        rows:
+          - {rate: missing, note: set B does not say whether the 56 kbps rate of set A survives}
+
+  operator_transfer:
+    name: Operator transfer
+    per: call
+    at: any_office
+    when: {feature: operator_transfer}
+    rates:
+      - section: 6.8.2(K)(1)
+        rows:
+          - {rate: 0.28}
+
+  toll_free_query:
+    name: Toll-free query
+    per: query
+    at: end_office
+    when: {call_class: toll_free}
+    unless: {feature: six_digit}
+    section: 6.2.10
+    assumption: One query is counted for each call, unless the record gives a count.
+    rates:
+      - section: 6.8.12
+        rows:
+          - {rate: 0.004530}
+
+  call_handling:
+    name: Toll-free multiple destination routing
+    per: query
+    at: end_office
+    when: {call_class: toll_free, feature: call_handling}
+    unless: {feature: six_digit}
+    rates:
+      - section: 6.8.12
+        rows:
+          - {rate: 0.000355}
+
+  six_digit_query:
+    name: Toll-free six-digit list turnaround
+    per: query
+    at: end_office
+    when: {call_class: toll_free, feature: six_digit}
+    rates:
+      - section: 6.8.12
+        rows:
+          - {rate: 0.004161}
+
+  lidb_transport:
+    name: LIDB transport
+    per: query
+    at: any_office
+    when: {call_class: lidb}
+    rates:
+      - section: 6.8.9(B)
+        rows:
+          - {rate: 0.000284}
+
+  lidb_query:
+    name: LIDB query
+    per: query
+    at: any_office
+    when: {call_class: lidb}
+    rates:
+      - section: 6.8.9(C)
+        rows:
+          - {rate: 0.024600}
+
+  blocking_recovery_900:
+    name: 900 blocking cost recovery
+    per: minute
+    at: end_office
+    when: {call_class: 900}
+    rates:
+      - section: 6.2.9(C)
+        rows:
+          - {rate: 0.011}

@@ -1,0 +1,33 @@
+"""Plain-text tables, and JSON."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from pydantic import TypeAdapter
+
+Row = Sequence[object] | str
+
+
+def to_json(result: object) -> str:
+    return TypeAdapter(type(result)).dump_json(result, indent=2).decode()
+
+
+def table(alignments: str, headings: Sequence[str], rows: Iterable[Row]) -> str:
+    """Columns aligned by `<` or `>`. A row that is a string stands on its own line."""
+    lines = [row if isinstance(row, str) else [_cell(value) for value in row] for row in (headings, *rows)]
+    widths = [max(map(len, column)) for column in zip(*(line for line in lines if isinstance(line, list)), strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+
+    def aligned(cells: list[str]) -> str:
+        columns = zip(cells, alignments, widths, strict=True)
+        return "  ".join(f"{cell:{side}{width}}" for cell, side, width in columns).rstrip()
+
+    return "\n".join(line if isinstance(line, str) else aligned(line) for line in lines)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:,f}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else str(value)

@@ -1,0 +1,128 @@
+"""A tariff as it stands on one day, laid out for reading."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from pydantic import BaseModel
+
+from meetpoint.rating.bill import Exact
+from meetpoint.rating.conditions import Condition
+from meetpoint.rating.rules import Rule
+from meetpoint.rating.tariff import Element, Tariff, TariffFile
+from meetpoint.rating.values import BEGINNING
+
+
+@dataclass(frozen=True, slots=True)
+class RuleView:
+    name: str
+    value: str
+    section: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class RateView:
+    """With no `rate`, `note` says whether the usage is held or goes free."""
+
+    traffic: str
+    rate: Exact | None
+    note: str | None
+    tariff: str
+    section: str
+    sheet: str | None
+    start: date | None
+
+
+@dataclass(frozen=True, slots=True)
+class ElementView:
+    """An amendment's rates come first, and prevail for the traffic that they name."""
+
+    element: str
+    name: str
+    charged: str
+    rates: tuple[RateView, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Assumption:
+    about: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class TariffView:
+    id: str
+    name: str
+    on: date
+    amendments: tuple[str, ...]
+    rules: tuple[RuleView, ...]
+    elements: tuple[ElementView, ...]
+    assumptions: tuple[Assumption, ...]
+    lacks: tuple[str, ...]
+
+
+def view(tariff: Tariff, day: date) -> TariffView:
+    rules: dict[str, Rule[object]] = {name: rule for name, rule in tariff.rules if rule}
+    elements = (
+        ElementView(name, element.name or name, _charged(element), tuple(_rates(tariff, name, day)))
+        for name, element in tariff.elements.items()
+    )
+    assumptions = [Assumption(layer.id, text) for layer in tariff.layers for text in layer.assumptions]
+    assumptions += (Assumption(name, rule.assumption) for name, rule in rules.items() if rule.assumption)
+    assumptions += (assumption for layer in tariff.layers for assumption in _of_elements(layer, day))
+    return TariffView(
+        id=tariff.filed.id,
+        name=tariff.filed.name,
+        on=day,
+        amendments=tuple(layer.id for layer in tariff.layers[1:]),
+        rules=tuple(RuleView(name, _words(rule.value), rule.section) for name, rule in rules.items()),
+        elements=tuple(element for element in elements if element.rates),
+        assumptions=tuple(dict.fromkeys(assumptions)),
+        lacks=tuple(text for layer in tariff.layers for text in layer.lacks),
+    )
+
+
+def _rates(tariff: Tariff, element: str, day: date) -> Iterator[RateView]:
+    for layer, table in tariff.tables_on(element, day):
+        start = max(table.start, layer.effective)
+        for row in table.rows:
+            rate = None if isinstance(row.rate, str) else row.rate
+            lead = {"missing": "held", "none": "no charge"}[row.rate] if isinstance(row.rate, str) else None
+            note = ": ".join(filter(None, (lead, row.note))) or None
+            yield RateView(
+                _traffic(row), rate, note, layer.id, table.section, table.sheet, None if start == BEGINNING else start
+            )
+    if too_early := tariff.before_its_time(element, day):
+        yield RateView("all", None, f"held: {too_early.gap}", too_early.tariff, too_early.section, None, None)
+
+
+def _of_elements(layer: TariffFile, day: date) -> Iterator[Assumption]:
+    for name, element in layer.elements.items():
+        tables = [table for table in element.rates if table.start <= day]
+        texts = [element.assumption, *(table.assumption for table in tables)]
+        texts += (row.assumption for table in tables for row in table.rows)
+        yield from (Assumption(name, text) for text in texts if text)
+
+
+def _charged(element: Element) -> str:
+    text = f"per {element.per} at {' and '.join(element.at)}"
+    for word, conditions in (("when", element.when), ("unless", element.unless)):
+        if conditions:
+            text += f", {word} {' or '.join(map(_traffic, conditions))}"
+    return text + (f" ({element.section})" if element.section else "")
+
+
+def _traffic(condition: Condition) -> str:
+    asked = ((name, getattr(condition, name)) for name in Condition.model_fields)
+    return ", ".join(f"{name} {_words(values, '/')}" for name, values in asked if values) or "all"
+
+
+def _words(value: object, separator: str = "; ") -> str:
+    if isinstance(value, BaseModel):
+        given = (name for name in type(value).model_fields if name in value.model_fields_set)
+        return ", ".join(f"{name} {_words(getattr(value, name))}" for name in given)
+    if isinstance(value, Mapping):
+        return separator.join(f"{key}: {_words(item)}" for key, item in value.items())
+    if isinstance(value, tuple):
+        return separator.join(map(_words, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
