@@ -1,0 +1,69 @@
+"""The documentation's examples, run."""
+
+import re
+import shutil
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import meetpoint
+from meetpoint.demo.example import EXAMPLE
+from meetpoint.rating.conditions import Condition
+from meetpoint.rating.rules import Rules
+from tests.support.company import CASES, call, lines, via_tandem
+from tests.support.pipeline import run
+
+ROOT = Path(__file__).parents[2]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_worked_tariff(folder):
+    folder.write("tariffs/example-id.yaml", blocks("docs/tariffs.md", "yaml")[1])
+    folder.move_to("ID", "example-id")
+    assert folder.bill(via_tandem("END", 1000, far="2085550100")).usage_total == Decimal("11.84")
+    earlier = folder.bill(call(day="2025-06-15", far="2085550100", direction="terminating"), month="2025-07")
+    assert earlier.held[0].reason == "sheet 12 is unreadable"
+
+
+def test_the_worked_amendment(folder):
+    folder.edit("accounts.csv", "\nA,", "\nWA-9101,")
+    folder.write("tariffs/contract.yaml", blocks("docs/tariffs.md", "yaml")[2])
+    assert lines(folder.bill(call(1000)), "amount", "tariff", element="local_switching") == ["9.00 bluejay-contract"]
+
+
+def test_the_readmes_bill_is_what_rate_prints():
+    case = CASES / "meet-point-examples"
+    printed = run("rate", case / "usage.csv", "--company", case / "company", "--month", "2026-11").stdout
+    shown = blocks("README.md", "text")[0].split("\n", 2)[2]
+    assert " ".join(shown.split()) in " ".join(printed.split())
+
+
+def test_the_python_examples(pipeline, monkeypatch, capsys):
+    shutil.copytree(EXAMPLE, pipeline.company, dirs_exist_ok=True)
+    pipeline.start_worker()
+    monkeypatch.setattr(meetpoint, "Publisher", partial(meetpoint.Publisher, namespace=pipeline.namespace))
+    monkeypatch.setattr(meetpoint, "close", partial(meetpoint.close, namespace=pipeline.namespace))
+    ours = {
+        "redis://127.0.0.1:6379": pipeline.redis_url,
+        "127.0.0.1:9092": pipeline.kafka_address,
+        "my-company": pipeline.company,
+    }
+    for example in blocks("docs/integration.md", "python"):
+        for written, real in ours.items():
+            example = example.replace(written, str(real))
+        assert not re.search(r":(6379|9092)\b", example)
+        exec(example, {})
+    assert "WA-9101-20251101 0.16" in capsys.readouterr().out  # 10 x 0.014441 and 10 x 0.00152
+
+
+@pytest.mark.parametrize(
+    ("page", "names"), [("integration", meetpoint.__all__), ("tariffs", [*Rules.model_fields, *Condition.model_fields])]
+)
+def test_every_name_is_documented(page, names):
+    text = (ROOT / "docs" / f"{page}.md").read_text()
+    assert [name for name in names if f"`{name}" not in text] == []
