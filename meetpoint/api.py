@@ -17,7 +17,6 @@ from meetpoint.streams.books import Books
 from meetpoint.streams.close import Close, Order
 from meetpoint.streams.ledger import Ledger
 from meetpoint.streams.servers import Kafka, Namespace
-from meetpoint.streams.topics import Topics
 
 Location = str | PathLike[str]
 
@@ -31,23 +30,25 @@ def close(
     date: dt.date | None = None,
     accounts: Iterable[str] = (),
     dry_run: bool = False,
+    strict: bool = False,
     wait: float = 60,
     data: Location | None = None,
     namespace: str = "",
 ) -> BillRun:
-    """Issues the bills dated in `month` ("2026-11") or on `date`, and returns them. Safe to repeat.
+    """Issues the bills dated in `month` ("2026-11") or on `date`, or with neither whatever is due. Safe to repeat.
 
     It first waits up to `wait` seconds for the workers to post what has been published. An account whose
-    period has not ended is left open, and listed in the result. With `dry_run` nothing is issued.
+    period has not ended is left open, and listed in the result. With `dry_run` nothing is issued. With
+    `strict`, records in suspense or anything held raise MeetpointError, and nothing is issued.
     """
-    if (month is None) == (date is None):
-        raise ConfigurationError("give either a month or a date to close")
-    first_day = parse_month(month or f"{date:%Y-%m}")
+    if month is not None and date is not None:
+        raise ConfigurationError("give a month or a date to close, not both")
+    first_day = parse_month(f"{date:%Y-%m}") if date else None if month is None else parse_month(month)
     books = open_books(company, redis, data, namespace)
     today = dt.datetime.now(books.company.settings.time_zone).date()
     chosen = [accounts] if isinstance(accounts, str) else list(accounts)
-    order = Order(first_day, today, date, chosen, dry_run, wait)
-    return Close(books, Topics(Kafka(kafka, Namespace(namespace))), order).run()
+    order = Order(first_day, today, date, chosen, dry_run, strict, wait)
+    return Close(books, Kafka(kafka, Namespace(namespace)), order).run()
 
 
 def rate(company: Location, files: Iterable[Location], *, month: str) -> BillRun:

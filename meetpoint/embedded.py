@@ -20,7 +20,7 @@ from meetpoint.rating.errors import ConfigurationError, MeetpointError
 
 LOOPBACK = "127.0.0.1"
 _START_SECONDS = 60
-_STOP_SECONDS = 10
+_STOP_SECONDS = 20
 _PR_SET_PDEATHSIG = 1
 _ANNOUNCEMENT = "up.json"
 

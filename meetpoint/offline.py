@@ -9,8 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from meetpoint.rating import cells
-from meetpoint.rating.assembly import assemble
 from meetpoint.rating.bill import BillRun, Records
+from meetpoint.rating.billing.assembly import assemble
 from meetpoint.rating.classify import Classifier, explain_suspense
 from meetpoint.rating.company import Company
 from meetpoint.rating.identity import decide

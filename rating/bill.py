@@ -1,5 +1,7 @@
 """A bill, as the Python API returns it and as `--format json` prints it."""
 
+import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -32,6 +34,7 @@ class Factor:
 class UsageLine:
     """amount = quantity x rate x units x billing percent. A `reversal` has a negative quantity."""
 
+    line: int = 0
     kind: str
     period_start: date
     end_office: str
@@ -68,6 +71,7 @@ class BilledPeriod:
     start: date
     end: date
     bill_date: date
+    before_first_bill: bool
     calls: int
     recorded_seconds: Exact
 
@@ -85,22 +89,97 @@ class OfficeMinutes:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ChargeLine:
+    """A charge or credit other than usage. `arithmetic` multiplies out to the amount; with none, it is `held`.
+
+    `percent` is the jurisdiction's share, and `days` are thirtieths of a month.
+    """
+
+    line: int = 0
+    kind: str
+    reference: str | None = None
+    description: str
+    start: date | None = None
+    end: date | None = None
+    jurisdiction: str | None = None
+    element: str | None = None
+    quantity: Exact | None = None
+    days: int | None = None
+    percent: Exact | None = None
+    rate: Exact | None = None
+    units: int | None = None
+    billing_percent: Exact | None = None
+    arithmetic: str
+    amount: Exact | None
+    held: str | None = None
+    tariff: str | None = None
+    section: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Payment:
+    """Negative where a payment on an earlier bill has been voided."""
+
+    date: datetime.date
+    reference: str | None
+    amount: Exact
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Circuit:
+    """A facility in service on the bill date."""
+
+    circuit: str
+    kind: str
+    type: str | None
+    quantity: int
+    office: str
+    far_office: str | None
+    installed: date
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Bill:
-    """`periods` runs from the oldest with late usage to the bill's own, which is always the last."""
+    """total_due = previous_balance - payments_total + current_charges, and includes what is `disputed`.
+
+    `periods` runs from the oldest that is priced again to the bill's own, which is always the last.
+    """
 
     ban: str
     name: str
+    address: str | None
     company: str
+    company_address: str | None
+    remit_to: str | None
     bill_number: str
     bill_date: date
     due_date: date
+    previous_balance: Exact
+    payments_total: Exact
     usage_total: Exact
+    monthly_total: Exact
+    other_total: Exact
+    current_charges: Exact
     total_due: Exact
+    disputed: Exact
     periods: tuple[BilledPeriod, ...]
     factors: tuple[Factor, ...]
     minutes: tuple[OfficeMinutes, ...]
+    payments: tuple[Payment, ...]
     usage: tuple[UsageLine, ...]
     held: tuple[HeldLine, ...]
+    monthly: tuple[ChargeLine, ...]
+    other: tuple[ChargeLine, ...]
+    circuits: tuple[Circuit, ...]
+
+    @property
+    def own_factors(self) -> tuple[Factor, ...]:
+        """Those of the bill's own period."""
+        return tuple(factor for factor in self.factors if factor.period_start == self.periods[-1].start)
+
+
+def total_of(lines: Iterable[UsageLine | ChargeLine | Payment]) -> Decimal:
+    return sum((line.amount for line in lines if line.amount), Decimal("0.00"))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

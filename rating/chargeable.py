@@ -27,7 +27,7 @@ def unrecorded(company: Company, account: Account, period: Period, recorded: lis
     for usage in recorded:
         if usage.path.direction == "originating" and usage.path.call_class not in ("lidb", "blocked"):
             yield from _from_studies(company, usage, derive=not recorded_ms[usage.path.trunk_group, "terminating"])
-    for key in company.unmeasured_groups.get(account.ban, ()):
+    for key in () if period.before_first_bill else company.unmeasured_groups.get(account.ban, ()):
         yield from _assumed(company, account, period, key, recorded_ms)
 
 
@@ -58,7 +58,8 @@ def _assumed(
     held: dict[tuple[str, str, str], Fraction] = {}
     for era, days in Counter(company.era(period.start + timedelta(n)) for n in range(length)).items():
         group = company.network.trunk_groups.on(era, key)
-        if not group or not group.trunks or company.ban_of(group.cic, account.state) != account.ban:
+        in_service = group and group.trunks and company.network.offices.on(era, group.switch)
+        if not group or not in_service or company.ban_of(group.cic, account.state) != account.ban:
             continue
         tariff = company.tariff(account.state, era, account.ban)
         figures = tariff.rules.assumed_minutes.value.get(group.feature_group) if tariff.rules.assumed_minutes else None
@@ -73,7 +74,7 @@ def _assumed(
             else:
                 reason = f"{tariff.filed.id} gives no assumed minutes for Feature Group {group.feature_group}"
                 where = (group.switch, direction, f"{reason}; the quantity is lines or trunks")
-                held[where] = held.get(where, Fraction(0)) + Fraction(group.trunks * days, length)
+                held[where] = held.get(where, Fraction(0)) + Fraction((group.trunks or 0) * days, length)
     for (office, direction, reason), trunks in held.items():
         yield HeldLine(
             period_start=period.start,

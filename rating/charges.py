@@ -48,7 +48,7 @@ class Charge:
 
 
 @dataclass(frozen=True, slots=True)
-class _Leg:
+class Leg:
     """An office, or a segment between two, on the call's way."""
 
     place: str
@@ -88,10 +88,10 @@ def _charges(company: Company, contract: str | None, state: str, era: date, path
 
     def under(jurisdiction: str) -> Iterator[Charge]:
         tariff = company.tariff(jurisdiction, era, contract)
-        for name, element in tariff.elements.items():
+        for name, element in tariff.usage_elements.items():
             for leg, here in legs:
                 if leg.place in element.at and element.applies(here):
-                    units, percent = _units(element, leg, rules)
+                    units, percent = units_of(element, leg, rules)
                     if units and percent != 0 and (rate := tariff.rate(name, here, era)):
                         if percent is None:
                             rate = rate.held(f"routes.csv has no billing percentage for {leg.where}")
@@ -138,34 +138,37 @@ def _wire_center(company: Company, ban: str | None, rules: Rules, day: date, hom
 
 def _legs(
     company: Company, day: date, homing: Homing, path: Path, dial_tone: Office | None, wire_center: Office | None
-) -> Iterator[_Leg]:
+) -> Iterator[Leg]:
     owner, end_office = company.settings.owner, homing.end_office
 
-    def segment(place: str, one: Office, other: Office) -> Iterator[_Leg]:
+    def segment(place: str, one: Office, other: Office) -> Iterator[Leg]:
         if miles := airline_miles(one, other):
             percent = company.network.billing_percent(day, one, other, owner)
             owned_ends = (one.owner == owner) + (other.owner == owner)
-            yield _Leg(place, f"{one.clli} to {other.clli}", miles, owned_ends, percent)
+            yield Leg(place, f"{one.clli} to {other.clli}", miles, owned_ends, percent)
 
-    yield _Leg("any_office", end_office.clli)
+    yield Leg("any_office", end_office.clli)
     if end_office.owner == owner:
-        yield _Leg("end_office", end_office.clli)
+        yield Leg("end_office", end_office.clli)
     if dial_tone:
         if path.direction == "terminating":
             yield from segment("dial_tone_segment", dial_tone, end_office)
         return
     if homing.tandem and path.routing == "tandem":
         if homing.tandem.owner == owner:
-            yield _Leg("tandem", homing.tandem.clli)
+            yield Leg("tandem", homing.tandem.clli)
         yield from segment("tandem_segment", wire_center or homing.tandem, homing.host or end_office)
     if homing.host:
         yield from segment("remote_segment", homing.host, end_office)
 
 
-def _units(element: Element, leg: _Leg, rules: Rules) -> tuple[int, Decimal | None]:
-    if element.per == "minute_mile":
+def units_of(element: Element, leg: Leg, rules: Rules) -> tuple[int, Decimal | None]:
+    by = (element.per or "").partition("_")[2]
+    if by and not leg.miles:
+        return 0, _WHOLE
+    if by == "mile":
         return leg.miles or 0, leg.billing_percent
-    if element.per != "minute_termination" or says(rules.terminations, "one_by_billing_percent"):
+    if not by or says(rules.terminations, "one_by_billing_percent"):
         return 1, leg.billing_percent
     if says(rules.terminations, "both_by_billing_percent") and leg.owned_ends:
         return 2, leg.billing_percent

@@ -12,8 +12,10 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from meetpoint.rating.area_codes import AreaCodes
-from meetpoint.rating.network import Network
-from meetpoint.rating.tariff import Tariff, TariffFile
+from meetpoint.rating.facility import Facility
+from meetpoint.rating.network import History, Network
+from meetpoint.rating.rules import BillingRules
+from meetpoint.rating.tariff import INTERSTATE, Tariff, TariffFile
 from meetpoint.rating.values import (
     BEGINNING,
     Ban,
@@ -57,12 +59,15 @@ class Settings(Model):
 
     format: Literal["1"] = "1"
     name: str
+    address: str | None = None
+    remit_to: str | None = None
     owner: Code
     affiliates: OneOrMore[Code] = ()
     time_zone: Annotated[ZoneInfo, PlainValidator(_time_zone)]
     default_piu: Percent
     tariffs: dict[str, Annotated[OneOrMore[_Choice], Field(min_length=1)]]
     remembered_periods: Annotated[Count, Field(ge=1, le=120)] = 4
+    rules: BillingRules = BillingRules()
 
 
 class Account(Model):
@@ -75,6 +80,7 @@ class Account(Model):
     bill_day: Annotated[Count, AfterValidator(_bill_day)]
     voip_by_call_detail: bool = False
     mts_wats: bool = False
+    address: str | None = None
 
 
 Traffic = Literal[
@@ -115,6 +121,7 @@ class Company:
     network: Network
     all_reports: tuple[Report, ...]
     resale_reports: tuple[ResaleReport, ...]
+    facilities: History[Facility]
     library: Mapping[str, TariffFile]
     area_codes: AreaCodes
     sources: Mapping[str, str]  # the text of each file that this was read from
@@ -151,6 +158,35 @@ class Company:
         choices = sorted(self.settings.tariffs[jurisdiction], key=lambda choice: choice.start)
         chosen = next((choice for choice in reversed(choices) if choice.start <= day), choices[0])
         return self._tariffs.get((chosen.id, ban)) or self._tariffs[chosen.id, None]
+
+    def billing_rules(self, account: Account, day: date) -> BillingRules:
+        found = {name: self._billing_rule(name, account, day)[0] for name in BillingRules.model_fields}
+        return BillingRules.model_construct(**found)
+
+    def source_of(self, rule: str, account: Account, day: date) -> str | None:
+        return self._billing_rule(rule, account, day)[1]
+
+    def facilities_of(self, ban: str) -> list[Facility]:
+        """The latest row of each, which has its dates of service."""
+        return self._facilities_by_account.get(ban, [])
+
+    def _billing_rule(self, name: str, account: Account, day: date) -> tuple[Any, str | None]:
+        for where in (account.state, INTERSTATE):
+            tariff = self.tariff(where, day, account.ban)
+            if rule := getattr(tariff.rules, name):
+                # A tariff that has the rule but not its figure does not borrow another tariff's.
+                if getattr(rule.value, "given", True) or not getattr(self.settings.rules, name):
+                    return rule, tariff.filed.id
+                break
+        rule = getattr(self.settings.rules, name)
+        return rule, "company.yaml" if rule else None
+
+    @cached_property
+    def _facilities_by_account(self) -> dict[str, list[Facility]]:
+        by_account = defaultdict(list)
+        for (ban, _), latest in sorted({(row.ban, row.key): row for row in self.facilities.rows}.items()):
+            by_account[ban].append(latest)
+        return dict(by_account)
 
     def layers_in_use(self) -> list[TariffFile]:
         chosen = {choice.id for choices in self.settings.tariffs.values() for choice in choices}

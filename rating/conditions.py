@@ -23,19 +23,23 @@ TerminatingClass = Annotated[Literal["end_office", "third_party"], Keyword]
 
 
 class Facts(NamedTuple):
-    direction: str
-    routing: str
-    feature_group: str
-    call_class: str
-    features: frozenset[str]
-    terminating_class: str | None
-    zone: str | None
-    area: str
-    premium: bool
-    local: bool
-    remote: bool
-    own_end_office: bool
+    """About a call; or, with the last two, about a facility or a one-time charge."""
+
+    direction: str | None = None
+    routing: str | None = None
+    feature_group: str | None = None
+    call_class: str | None = None
+    features: frozenset[str] = frozenset()
+    terminating_class: str | None = None
+    zone: str | None = None
+    area: str | None = None
+    premium: bool = True
+    local: bool = False
+    remote: bool = False
+    own_end_office: bool = True
     miles: int | None = None
+    type: str | None = None
+    additional: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +81,8 @@ class Condition(Model):
     local: OneOrMore[bool] = ()
     remote: OneOrMore[bool] = ()
     own_end_office: OneOrMore[bool] = ()
+    type: OneOrMore[Annotated[str, Keyword]] = ()
+    additional: OneOrMore[bool] = ()
     feature: OneOrMore[Annotated[str, Keyword]] = ()
     miles: WrittenBand | None = None
 

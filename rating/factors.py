@@ -19,6 +19,7 @@ _FALLBACKS = {
     "originating": ("originating", None),
     "terminating": ("terminating", None),
     "toll_free": ("toll_free", "originating", None),
+    "facility": ("facility", None),
 }
 # These have a factor of their own only where the carrier reports one.
 _NARROW_TRAFFIC = ("700", "lidb", "feature_group_a", "feature_group_b")

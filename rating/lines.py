@@ -10,15 +10,19 @@ from typing import NamedTuple
 from meetpoint.rating.bill import HeldLine, UsageLine
 from meetpoint.rating.charges import Charge
 from meetpoint.rating.exact import half_up
+from meetpoint.rating.usage import Usage
 
 HeldKey = tuple[date, str, str, str, str]
 
 
 class Portion(NamedTuple):
+    """Of some usage's minutes, calls or queries (`counted`, a numerator), the `parts` that bear a charge."""
+
+    usage: Usage
     jurisdiction: str
-    direction: str
     charge: Charge
-    numerator: int | Fraction
+    counted: int | Fraction
+    parts: int
 
 
 def held_key(line: HeldLine | UsageLine) -> HeldKey:
@@ -42,11 +46,13 @@ def write_lines(
     for portion in portions:
         charge, dollars = portion.charge, portion.charge.rate.dollars
         terms = () if dollars is None else (dollars, charge.units, charge.billing_percent)
-        groups.setdefault((portion.jurisdiction, portion.direction, charge.element, terms), []).append(portion)
+        groups.setdefault((portion.jurisdiction, portion.usage.path.direction, charge.element, terms), []).append(
+            portion
+        )
 
     for group in groups.values():
-        jurisdiction, direction, charge, _ = group[0]
-        quantity = half_up(sum(portion.numerator for portion in group), denominator, 2)
+        jurisdiction, direction, charge = group[0].jurisdiction, group[0].usage.path.direction, group[0].charge
+        quantity = half_up(sum(portion.counted * portion.parts for portion in group), denominator, 2)
         rates = [portion.charge.rate for portion in group]
         if charge.rate.dollars is None:
             yield HeldLine(

@@ -130,6 +130,10 @@ class History(Generic[D]):
         for row in reversed(self.rows):
             self._newest_first[key(row)].append(row)
 
+    def nearest(self, day: date, key: Hashable) -> D:
+        """The row of that day, or the first if there was none yet."""
+        return self.on(day, key) or self._newest_first[key][-1]
+
     def on(self, day: date, key: Hashable) -> D | None:
         return next((row for row in self._newest_first.get(key, ()) if row.effective_from <= day), None)
 

@@ -4,9 +4,10 @@ from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from meetpoint.rating.bill import BilledPeriod
+from meetpoint.rating.billing_rules import PaymentTerms
 from meetpoint.rating.company import Account, Company
-from meetpoint.rating.rules import PaymentTerms, says
-from meetpoint.rating.tariff import INTERSTATE
+from meetpoint.rating.rules import says
 
 ONE_DAY = timedelta(1)
 _SILENT_TARIFF_TERMS = PaymentTerms(days=30)
@@ -14,11 +15,19 @@ _SILENT_TARIFF_TERMS = PaymentTerms(days=30)
 
 @dataclass(frozen=True, slots=True, order=True)
 class Period:
-    """The days from `start` through `end`, which fall due on `bill_date`."""
+    """The days from `start` through `end`, which fall due on `bill_date`.
+
+    A period before the account's first bill owes only the calls that turn up for it, and no assumed minutes.
+    """
 
     start: date
     end: date
     bill_date: date
+    before_first_bill: bool = False
+
+    @classmethod
+    def of(cls, billed: BilledPeriod) -> "Period":
+        return cls(billed.start, billed.end, billed.bill_date, billed.before_first_bill)
 
 
 def months_later(day: date, months: int, day_of_month: int | None = None) -> date:
@@ -41,15 +50,17 @@ def period_holding(company: Company, account: Account, day: date) -> Period:
     return period if day <= period.end else period_billed_in(company, account, months_later(day, 1))
 
 
+def payment_terms(company: Company, account: Account, day: date) -> PaymentTerms:
+    rule = company.billing_rules(account, day).payment
+    return rule.value if rule else _SILENT_TARIFF_TERMS
+
+
 def due_date(company: Company, account: Account, bill_date: date) -> date:
-    rules = (company.tariff(where, bill_date, account.ban).rules for where in (account.state, INTERSTATE))
-    terms = next((rule.payment.value for rule in rules if rule.payment), _SILENT_TARIFF_TERMS)
+    terms = payment_terms(company, account, bill_date)
     due = bill_date + timedelta(terms.days)
     if terms.by_next_bill_date:
         due = min(due, months_later(bill_date, 1, account.bill_day))
-
-    holidays = {holiday.observed(due.year + years) for holiday in terms.holidays for years in (-1, 0, 1)}
     step = ONE_DAY if due.weekday() in (6, 0) else -ONE_DAY  # Sunday and Monday move on, the rest back
-    while due in holidays or (terms.shift_off_weekends and due.weekday() >= 5):
+    while terms.is_holiday(due) or (terms.shift_off_weekends and due.weekday() >= 5):
         due += step
     return due

@@ -33,47 +33,44 @@ class Priced:
     minutes: list[OfficeMinutes]
 
 
-def price(company: Company, account: Account, period: Period, cells: pl.DataFrame, factors: Iterable[Factor]) -> Priced:
-    recorded = usage_by_era(company, cells)
-    added = list(unrecorded(company, account, period, recorded))
-    usages = recorded + [usage for usage in added if isinstance(usage, Usage)]
-    pricer = _Pricer(company, account, period, Shares(company, account, factors), usages)
+@dataclass(frozen=True, slots=True)
+class OfficeWorking:
+    portions: list[Portion]
+    minute: int  # the denominator of every portion's count
+    minutes: OfficeMinutes
 
-    lines: list[UsageLine | HeldLine] = [line for line in added if isinstance(line, HeldLine)]
-    minutes, recorded_at = [], _by_office(recorded)
-    for office, chargeable in sorted(_by_office(usages).items()):
-        scaled, minute = pricer.scale(chargeable)
-        portions = (portion for usage, billed in scaled for portion in pricer.portions(usage, billed, minute))
-        lines += write_lines(period.start, office, portions, minute * WHOLE**2)
-        minutes.append(
-            OfficeMinutes(
-                period_start=period.start,
-                end_office=office,
-                calls=sum(usage.calls for usage in chargeable),
-                recorded=half_up(sum(usage.duration_ms for usage in recorded_at[office]), MINUTE_MS, 2),
-                chargeable=half_up(sum(usage.duration_ms for usage in chargeable), MINUTE_MS, 2),
-                billed=half_up(sum(billed for _, billed in scaled), minute, 2),
-            )
-        )
+
+def price(company: Company, account: Account, period: Period, cells: pl.DataFrame, factors: Iterable[Factor]) -> Priced:
+    pricer = Pricer(company, account, period, cells, factors)
+    lines: list[UsageLine | HeldLine] = list(pricer.unpriceable)
+    minutes = []
+    for clli in pricer.offices:
+        office = pricer.office(clli)
+        lines += write_lines(period.start, clli, office.portions, office.minute * WHOLE**2)
+        minutes.append(office.minutes)
     usage_lines = sorted((line for line in lines if isinstance(line, UsageLine)), key=usage_key)
     return Priced(usage_lines, merge_held(line for line in lines if isinstance(line, HeldLine)), minutes)
 
 
-def _by_office(usages: list[Usage]) -> dict[str, list[Usage]]:
-    by_office = defaultdict(list)
-    for usage in usages:
-        by_office[usage.path.end_office].append(usage)
-    return by_office
+class Pricer:
+    """Holds what pricing needs to know of the period as a whole."""
 
+    def __init__(
+        self, company: Company, account: Account, period: Period, cells: pl.DataFrame, factors: Iterable[Factor]
+    ) -> None:
+        recorded = usage_by_era(company, cells)
+        added = list(unrecorded(company, account, period, recorded))
+        usages = recorded + [usage for usage in added if isinstance(usage, Usage)]
+        self.unpriceable = [line for line in added if isinstance(line, HeldLine)]
+        self.shares = Shares(company, account, factors)
+        self._start = period.start
+        self._by_office: dict[str, list[Usage]] = defaultdict(list)
+        for usage in usages:
+            self._by_office[usage.path.end_office].append(usage)
+        self.offices = sorted(self._by_office)
 
-class _Pricer:
-    """What pricing needs to know of the period as a whole."""
-
-    def __init__(self, company: Company, account: Account, period: Period, shares: Shares, usages: list[Usage]) -> None:
         rules = company.tariff(account.state, period.bill_date, account.ban).rules
-        self._shares = shares
         self._by_direction = says(rules.round_minutes_per, "end_office_and_direction")
-
         pooled_ms = Counter[tuple[str, str]]()
         for usage in usages:
             pooled_ms[self._pool(usage.path)] += usage.duration_ms
@@ -94,20 +91,32 @@ class _Pricer:
                 resold = max(reports, key=lambda report: report.received).outward_minutes
                 self._not_resold = max(1 - Fraction(resold) / outward, Fraction(0))
 
-    def scale(self, usages: list[Usage]) -> tuple[list[tuple[Usage, int]], int]:
-        """Each usage with the numerator of its billed minutes, and their one denominator.
-
-        Each pool of time is rounded up once to a whole minute, and the gain is spread in proportion to time.
-        """
+    def office(self, clli: str) -> OfficeWorking:
+        """Each pool of time is rounded up once to a whole minute, and the gain is spread in proportion to time."""
+        usages = self._by_office[clli]
         ratios = [self._minutes_per_ms[self._pool(usage.path)] for usage in usages]
-        denominator = lcm(*{ratio.denominator for ratio in ratios})
-        scales = (ratio.numerator * (denominator // ratio.denominator) for ratio in ratios)
-        return [(usage, usage.duration_ms * scale) for usage, scale in zip(usages, scales, strict=True)], denominator
+        minute = lcm(*{ratio.denominator for ratio in ratios})
+        billed = [
+            u.duration_ms * ratio.numerator * (minute // ratio.denominator)
+            for u, ratio in zip(usages, ratios, strict=True)
+        ]
+        minutes = OfficeMinutes(
+            period_start=self._start,
+            end_office=clli,
+            calls=sum(usage.calls for usage in usages),
+            recorded=half_up(sum(usage.duration_ms for usage in usages if usage.calls), MINUTE_MS, 2),
+            chargeable=half_up(sum(usage.duration_ms for usage in usages), MINUTE_MS, 2),
+            billed=half_up(sum(billed), minute, 2),
+        )
+        portions = [
+            p for usage, count in zip(usages, billed, strict=True) for p in self._portions(usage, count, minute)
+        ]
+        return OfficeWorking(portions, minute, minutes)
 
-    def portions(self, usage: Usage, billed: int, minute: int) -> Iterator[Portion]:
+    def _portions(self, usage: Usage, billed: int, minute: int) -> Iterator[Portion]:
         counts = {"minute": billed, "call": usage.calls * minute, "query": usage.queries * minute}
         resold = self._not_resold != 1 and _is_outward_line_side(usage)
-        for jurisdiction, charge, parts in self._shares.apportion(usage):
+        for jurisdiction, charge, parts in self.shares.apportion(usage):
             count: int | Fraction = counts[charge.basis]
             if usage.path.call_class == "blocked" and charge.basis == "call":
                 calls, gap = self._blocked[jurisdiction].get(usage, Chargeable(0))
@@ -115,14 +124,14 @@ class _Pricer:
             elif resold and charge.basis == "minute" and jurisdiction != "interstate":
                 count *= self._not_resold
             if count and parts:
-                yield Portion(jurisdiction, usage.path.direction, charge, count * parts)
+                yield Portion(usage, jurisdiction, charge, count, parts)
 
     def _pool(self, path: Path) -> tuple[str, str]:
         return path.trunk_group if path.line_side else path.end_office, path.direction if self._by_direction else ""
 
     def _intrastate_minutes(self, usage: Usage) -> Fraction:
         minutes = usage.duration_ms * self._minutes_per_ms[self._pool(usage.path)]
-        return minutes * (WHOLE - self._shares.interstate(usage).parts) / WHOLE
+        return minutes * (WHOLE - self.shares.interstate(usage).parts) / WHOLE
 
 
 def _is_outward_line_side(usage: Usage) -> bool:

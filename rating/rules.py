@@ -1,20 +1,19 @@
-"""The settings with which a state's tariff measures and divides usage."""
+"""The settings with which a tariff measures, divides and bills."""
 
-import re
-from calendar import monthrange
-from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, model_validator
 
+from meetpoint.rating.billing_rules import Grace, Interest, MinimumPeriod, OutageCredit, PaymentTerms, RefundInterest
 from meetpoint.rating.conditions import WrittenBand
 from meetpoint.rating.values import (
     BEGINNING,
     Count,
     Day,
     Direction,
+    FacilityKind,
     FeatureGroup,
     InvalidValueError,
     Model,
@@ -24,10 +23,6 @@ from meetpoint.rating.values import (
 )
 
 T = TypeVar("T")
-
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-_ORDINALS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "last": -1}
 
 
 class Rule(Model, Generic[T]):
@@ -66,41 +61,6 @@ class VoipExclusion(Span):
     direction: OneOrMore[Direction]
 
 
-@dataclass(frozen=True, slots=True)
-class Holiday:
-    text: str
-    month: int
-    day_or_ordinal: int
-    weekday: int | None = None
-
-    def observed(self, year: int) -> date:
-        if self.weekday is None:
-            day = date(year, self.month, self.day_or_ordinal)
-            return day + timedelta({5: -1, 6: 1}.get(day.weekday(), 0))
-        days = (date(year, self.month, day + 1) for day in range(monthrange(year, self.month)[1]))
-        return [day for day in days if day.weekday() == self.weekday][self.day_or_ordinal]
-
-    def __str__(self) -> str:
-        return self.text
-
-
-def _holiday(text: Any) -> Holiday:
-    match re.split(r"\s+", str(text).lower()):
-        case [month, day] if month in _MONTHS and day in map(str, range(1, 32)):
-            if int(day) <= monthrange(2001, _MONTHS.index(month) + 1)[1]:
-                return Holiday(text, _MONTHS.index(month) + 1, int(day))
-        case [ordinal, weekday, "in", month] if ordinal in _ORDINALS and weekday in _WEEKDAYS and month in _MONTHS:
-            return Holiday(text, _MONTHS.index(month) + 1, _ORDINALS[ordinal], _WEEKDAYS.index(weekday))
-    raise InvalidValueError(f"{text!r} is not a holiday", "write it as `July 4` or `last Monday in May`")
-
-
-class PaymentTerms(Model):
-    days: Annotated[Count, Field(le=366)]
-    by_next_bill_date: bool = False
-    shift_off_weekends: bool = False
-    holidays: tuple[Annotated[Holiday, PlainValidator(_holiday)], ...] = ()
-
-
 class AssumedMinutes(Model):
     """A month's minutes for each line or trunk that cannot be measured.
 
@@ -130,7 +90,18 @@ class Resale(Model):
     bills_per_report: Annotated[Count, Field(ge=1, le=120)]
 
 
-class Rules(Model):
+class BillingRules(Model):
+    """Taken from the state's tariff, else the interstate one, else company.yaml."""
+
+    payment: Rule[PaymentTerms] | None = None
+    late_charge: Rule[Interest] | None = None
+    dispute_grace: Rule[Grace] | None = None
+    refund_interest: Rule[RefundInterest] | None = None
+    minimum_period: Rule[OneOrMore[MinimumPeriod]] | None = None
+    outage_credit: Rule[OutageCredit] | None = None
+
+
+class Rules(BillingRules):
     """A rule that a tariff leaves out takes the first of its values or, having no list of them, is off."""
 
     period_ends: Rule[Literal["day_before_bill", "bill_day"]] | None = None
@@ -149,7 +120,7 @@ class Rules(Model):
     derived_terminating: Rule[OneOrMore[FeatureGroup]] | None = None
     resale: Rule[Resale] | None = None
     blocking: Rule[Blocking] | None = None
-    payment: Rule[PaymentTerms] | None = None
+    interstate_only: Rule[OneOrMore[FacilityKind]] | None = None
 
     def amended(self, changes: "Rules") -> "Rules":
         return self.model_copy(update={name: rule for name, rule in changes if rule})

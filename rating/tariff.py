@@ -6,18 +6,21 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property, reduce
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, PlainValidator
 
 from meetpoint.rating.conditions import Condition, Facts
 from meetpoint.rating.rules import Rules, Span
-from meetpoint.rating.values import BEGINNING, Ban, Day, InvalidValueError, Model, OneOrMore
+from meetpoint.rating.values import BEGINNING, Ban, Day, Facilities, InvalidValueError, Model, Number, OneOrMore
 
 INTERSTATE = "interstate"
 Figure = Decimal | Literal["missing", "none"]
-Unit = Literal["minute", "minute_mile", "minute_termination", "call", "query"]
-Place = Literal["end_office", "tandem", "any_office", "tandem_segment", "remote_segment", "dial_tone_segment"]
+Unit = Literal[
+    "minute", "minute_mile", "minute_termination", "call", "query", "month", "month_mile", "month_termination", "each"
+]
+UsagePlace = Literal["end_office", "tandem", "any_office", "tandem_segment", "remote_segment", "dial_tone_segment"]
+Place = Literal[UsagePlace, Facilities, "order"]
 
 
 def _figure(text: Any) -> Figure:
@@ -25,7 +28,7 @@ def _figure(text: Any) -> Figure:
         return "missing"
     if text == "none":
         return "none"
-    if not re.fullmatch(r"-?\$?(\d{1,4}(\.\d{1,10})?|\.\d{1,10})", str(text), re.ASCII):
+    if not re.fullmatch(r"-?\$?(\d{1,6}(\.\d{1,10})?|\.\d{1,10})", str(text), re.ASCII):
         cure = "write dollars as printed, `missing` to hold the usage, or `none` for no charge"
         raise InvalidValueError(f"{text!r} is not a rate", cure)
     return Decimal(text.replace("$", ""))
@@ -54,6 +57,7 @@ class Element(Model):
 
     name: str | None = None
     per: Unit | None = None
+    lot: Annotated[Number, Field(gt=0)] = Decimal(1)
     at: OneOrMore[Place] = ()
     when: OneOrMore[Condition] = ()
     unless: OneOrMore[Condition] = ()
@@ -129,6 +133,10 @@ class Tariff:
     def elements(self) -> dict[str, Element]:
         return {name: element for layer in self.layers for name, element in layer.elements.items() if element.per}
 
+    @cached_property
+    def usage_elements(self) -> dict[str, Element]:
+        return {name: element for name, element in self.elements.items() if element.at[0] in get_args(UsagePlace)}
+
     def rate(self, element: str, facts: Facts, day: date) -> Rate | None:
         """The uppermost rate for such a call on that day; None where the element is not charged."""
         unmatched = None
@@ -165,4 +173,4 @@ class Tariff:
 def _no_row(layer: TariffFile, table: RateTable, facts: Facts) -> str:
     if facts.zone is None and any(row.zone for row in table.rows):
         return f"{layer.id} {table.section} is priced by zone, and the office has none in offices.csv"
-    return f"{layer.id} {table.section} has no rate for this traffic"
+    return f"{layer.id} {table.section} has no rate for this case"

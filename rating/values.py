@@ -68,11 +68,35 @@ Percent = Annotated[
     Decimal, _written(r"\d{1,3}(\.\d\d?)? ?%?", "a percentage", "write 0 to 100, with at most two decimals", _percent)
 ]
 Number = Annotated[Decimal, _written(r"\d{1,9}(\.\d{1,6})?|\.\d{1,6}", "a number", "write one such as 0.4", Decimal)]
+Money = Annotated[
+    Decimal,
+    _written(
+        r"-?\$?(\d{1,12}|\d{1,3}(,\d{3}){1,3})(\.\d\d?)?",
+        "an amount",
+        "write dollars and cents, such as 1250.00",
+        lambda text: Decimal(re.sub("[$,]", "", text)).quantize(Decimal("0.01")),
+    ),
+]
+Reference = Annotated[
+    str, _written(r"[\w#][\w #./-]{0,59}", "a reference", "use up to 60 letters, digits or # . _ - /", str)
+]
 FeatureGroup = Annotated[
     str, _written("(?i)(FG)?[A-D]", "a feature group", "write A, B, C or D", lambda group: group[-1].upper())
 ]
 Direction = Annotated[Literal["originating", "terminating"], Keyword]
 CallClass = Annotated[Literal["ordinary", "toll_free", "500", "700", "900", "lidb", "blocked"], Keyword]
+Facilities = Literal[
+    "entrance_facility",
+    "direct_trunked_transport",
+    "end_office_port",
+    "tandem_port",
+    "line_port",
+    "multiplexer",
+    "signalling_link",
+    "stp_port",
+    "feature",
+]
+FacilityKind = Annotated[Facilities, Keyword]
 Routing = Annotated[Literal["direct", "tandem"], Keyword]
 
 # Stands for "since always" where a row or a rate has no date.

@@ -113,6 +113,7 @@ USAGE_BLOCK = _BLOCKS[-1]
 UNREADABLE_ROW = _ROWS[-1]
 RATED_CALL = _RATED[-1]
 RATED_BLOCK = _versions("rated_block", _RATED)[-1]
+ISSUED_BILL = _versions("issued_bill")[-1]
 SUSPENSE_RECORD = _versions("suspense_record")[-1]
 
 

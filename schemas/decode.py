@@ -1,18 +1,8 @@
-"""Messages of the usage topic to one frame of events.
+"""Messages of the usage topic to one frame of events."""
 
-Messages of one schema are joined into a single Avro block for Polars to read. A counter that no
-publisher can guess follows each message. If any counter comes back wrong, a damaged message has shifted
-its neighbours, and the group is divided until that message stands alone.
-"""
-
-import io
-import json
-import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import chain
-from typing import Any
 
 import polars as pl
 
@@ -23,13 +13,10 @@ from meetpoint.schemas.catalog import (
     USAGE_BLOCK,
     USAGE_EVENT,
     USAGE_WRITERS,
-    Field,
     Schema,
-    avro_long,
 )
+from meetpoint.schemas.joined import JoinedReader
 
-_SYNC_MARKER = bytes(16)
-_PARTS = 8
 _CURRENT = {schema.name: schema for schema in (USAGE_EVENT, USAGE_BLOCK, UNREADABLE_ROW)}
 
 
@@ -57,20 +44,19 @@ class Decoded:
 class UsageDecoder:
     def __init__(self, writers: Iterable[Schema] = USAGE_WRITERS) -> None:
         self._writers = {writer.header: writer for writer in writers}
-        self._first_count = (1 << 40) + secrets.randbits(40)
-        self._counters: list[bytes] = []
+        self._readers = {schema.header: JoinedReader(schema, USAGE_EVENT) for schema in (USAGE_EVENT, USAGE_BLOCK)}
 
     def decode(self, messages: Sequence[bytes | None]) -> Decoded:
         """Every event, in order, and every message that holds none. No input makes this raise."""
         refused: list[Refused] = []
         # Nearly always, every message is a sound one of the same schema.
-        schema = self._writers.get((messages[0] or b"")[:HEADER_BYTES]) if messages else None
-        if schema in (USAGE_EVENT, USAGE_BLOCK) and all(messages):
-            events = self._read_joined(schema, messages, range(len(messages)))  # type: ignore[arg-type]
+        reader = self._readers.get((messages[0] or b"")[:HEADER_BYTES]) if messages else None
+        if reader and all(messages):
+            events = reader.read(messages, range(len(messages)))  # type: ignore[arg-type]
             if events is not None:
                 return Decoded(events, refused)
 
-        frames = [pl.DataFrame(schema={**USAGE_EVENT.columns, "message": pl.Int64, "index": pl.Int32})]
+        frames = [self._readers[USAGE_EVENT.header].nothing]
         headers = pl.DataFrame({"value": messages}, {"value": pl.Binary}).with_row_index("message")
         by_header = headers.group_by(header=pl.col("value").fill_null(b"").bin.head(HEADER_BYTES))
         for header, positions in by_header.agg("message").iter_rows():
@@ -84,61 +70,27 @@ class UsageDecoder:
             refused += (Refused(position, *_explain_header(header)) for position in found)
             return []
         reader = _CURRENT[writer.name]
-        if reader is writer and reader is not UNREADABLE_ROW:
-            return self._isolate(reader, list(found.values()), list(found), refused)
-
-        upgraded = {}
-        for position, message in found.items():
-            try:
-                record = reader.read(message, writer)
-                upgraded[position] = reader.write(record)
-            except Exception:  # noqa: BLE001 - fastavro raises whatever the damage leads to
-                refused.append(_damaged(position, reader))
-                continue
-            if reader is UNREADABLE_ROW:
-                detail = "{file}, line {line}: {problem}".format_map(record)
+        if reader is not writer or reader is UNREADABLE_ROW:
+            found = dict(_resolved(found, writer, reader, refused))
+        if reader is UNREADABLE_ROW:
+            for position, message in found.items():
+                detail = "{file}, line {line}: {problem}".format_map(reader.read(message))
                 refused.append(Refused(position, Refusal.UNREADABLE_ROW, detail))
-        if reader is UNREADABLE_ROW or not upgraded:
             return []
-        return self._isolate(reader, list(upgraded.values()), list(upgraded), refused)
+        frames, damaged = self._readers[reader.header].read_what_is_sound(list(found.values()), list(found))
+        refused += (_damaged(position, reader) for position in damaged)
+        return frames
 
-    def _isolate(
-        self, schema: Schema, messages: list[bytes], positions: list[int], refused: list[Refused]
-    ) -> list[pl.DataFrame]:
-        # One reader judges every message, so the verdict cannot depend on what arrived beside it.
-        events = self._read_joined(schema, messages, positions)
-        if events is not None:
-            return [events]
-        if len(messages) == 1:
-            refused.append(_damaged(positions[0], schema))
-            return []
-        step = -(-len(messages) // _PARTS)
-        parts = (slice(start, start + step) for start in range(0, len(messages), step))
-        return [frame for p in parts for frame in self._isolate(schema, messages[p], positions[p], refused)]
 
-    def _read_joined(self, schema: Schema, messages: Sequence[bytes], positions: Sequence[int]) -> pl.DataFrame | None:
-        """The events of these messages, or None unless every one is sound."""
-        counts = range(self._first_count, self._first_count + len(messages))
-        self._counters += map(avro_long, counts[len(self._counters) :])
-        body = b"".join(chain.from_iterable(zip(messages, self._counters, strict=False)))
-        block = (avro_long(len(messages)), avro_long(len(body)), body, _SYNC_MARKER)
+def _resolved(
+    found: dict[int, bytes], writer: Schema, reader: Schema, refused: list[Refused]
+) -> Iterator[tuple[int, bytes]]:
+    """Each message, written again in the reader's schema."""
+    for position, message in found.items():
         try:
-            rows = pl.read_avro(io.BytesIO(b"".join((_CONTAINER_HEADS[schema], *block))))
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-            return None
-        expected = pl.int_range(counts.start, counts.stop, eager=True)
-        if not (rows["counter"].equals(expected) and rows["header"].bin.starts_with(schema.header).all()):
-            return None
-
-        rows = rows.with_columns(message=pl.Series(positions, dtype=pl.Int64), index=pl.lit(0, pl.Int32))
-        if schema is USAGE_BLOCK:
-            lengths = pl.col("events").list.len()
-            rows = rows.filter(lengths > 0).with_columns(index=pl.int_ranges(lengths, dtype=pl.Int32))
-            rows = rows.explode("events", "index").unnest("events")
-        try:
-            return rows.select(*_EVENT_COLUMNS, "message", "index")
-        except pl.exceptions.PolarsError:  # an enum's index or a decimal's size is outside the schema
-            return None
+            yield position, reader.write(reader.read(message, writer))
+        except Exception:  # noqa: BLE001 - fastavro raises whatever the damage leads to
+            refused.append(_damaged(position, reader))
 
 
 def _damaged(position: int, schema: Schema) -> Refused:
@@ -151,35 +103,3 @@ def _explain_header(header: bytes) -> tuple[Refusal, str]:
         problem = f"no known schema has the fingerprint {header[len(MAGIC) :].hex()}"
         return Refusal.UNKNOWN_SCHEMA, f"{problem}; publish with a shipped schema, or upgrade the workers"
     return Refusal.UNDECODABLE, "the message does not start with C3 01; use Avro's single-object encoding"
-
-
-def _wire_field(field: Field) -> dict[str, Any]:
-    """The field as the primitive that carries it: Polars cannot read an optional enum."""
-    kind: Any = "long" if field.avro_type in ("enum", "int") else field.avro_type
-    if isinstance(field.dtype, pl.Decimal):
-        kind = {"type": "bytes", "logicalType": "decimal", "precision": 38, "scale": field.dtype.scale}
-    return {"name": field.name, "type": ["null", kind] if field.optional else kind}
-
-
-def _typed(field: Field) -> pl.Expr:
-    column = pl.col(field.name)
-    if isinstance(field.dtype, pl.Enum):
-        symbols = dict(enumerate(field.dtype.categories))
-        return column.replace_strict(symbols, return_dtype=field.dtype)
-    return column.cast(field.dtype)
-
-
-def _container_head(fields: list[dict[str, Any]]) -> bytes:
-    header = {"name": "header", "type": {"type": "fixed", "name": "Header", "size": HEADER_BYTES}}
-    record = {"type": "record", "name": "Row", "fields": [header, *fields, {"name": "counter", "type": "long"}]}
-    metadata = b"".join(avro_long(len(part)) + part for part in (b"avro.schema", json.dumps(record).encode()))
-    return b"Obj\x01" + avro_long(1) + metadata + avro_long(0) + _SYNC_MARKER
-
-
-_WIRE_FIELDS = [_wire_field(field) for field in USAGE_EVENT.fields]
-_WIRE_EVENT = {"type": "record", "name": "Event", "fields": _WIRE_FIELDS}
-_EVENT_COLUMNS = [_typed(field) for field in USAGE_EVENT.fields]
-_CONTAINER_HEADS = {
-    USAGE_EVENT: _container_head(_WIRE_FIELDS),
-    USAGE_BLOCK: _container_head([{"name": "events", "type": {"type": "array", "items": _WIRE_EVENT}}]),
-}

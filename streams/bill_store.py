@@ -2,31 +2,32 @@
 
 import hashlib
 import json
-import os
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 import polars as pl
 from pydantic import TypeAdapter
 
 from meetpoint.rating import cells
-from meetpoint.rating.assembly import Billed
 from meetpoint.rating.bill import Bill, Records
-from meetpoint.rating.errors import MeetpointError
-
-FORMAT = 1
+from meetpoint.rating.billing.carried import Billed, Carried
+from meetpoint.rating.company import Company
+from meetpoint.rating.errors import ConfigurationError
+from meetpoint.rating.files.company_folder import load_company
+from meetpoint.rating.values import suggest
+from meetpoint.streams.files import count_numbered, file_name, numbered, read_stored, store_once
 
 
 @dataclass(frozen=True, slots=True)
 class CutOff:
-    """How far the workers had got when the close began. Later usage may be on the bill too."""
+    """For each shard, how far it had posted each "topic id:partition" when the cells were read; and the counts."""
 
-    topic_id: str | None
-    offsets: dict[int, int]
+    offsets: list[dict[str, int]]
     records: Records
     suspense: dict[str, int]
 
@@ -34,84 +35,102 @@ class CutOff:
 @dataclass(frozen=True, slots=True)
 class Issued(Billed):
     cut_off: CutOff
+    configuration: str
 
 
 @dataclass(frozen=True, slots=True)
 class _Document:
-    format: int
     bill: Bill
+    carried: Carried
     cut_off: CutOff
     configuration: str
     cells: dict[str, list[Any]]
 
 
 _DOCUMENT = TypeAdapter(_Document)
+_FILES = TypeAdapter(dict[str, str])
 
 
 class BillStore:
     def __init__(self, data_folder: Path) -> None:
+        self.data_folder = data_folder
         self.folder = data_folder / "bills"
-        self._configurations = data_folder / "configurations"
 
     def accounts(self) -> set[str]:
         return {unquote(first.parent.name) for first in self.folder.glob("*/000001.json")}
 
     def count(self, ban: str) -> int:
-        return max((int(path.stem) for path in self._path(ban, 0).parent.glob("[0-9]" * 6 + ".json")), default=0)
+        return count_numbered(self.folder / file_name(ban))
 
-    def history(self, ban: str, count: int) -> Iterator[Issued]:
-        """The account's first `count` bills, newest first."""
-        return (self.read(ban, sequence) for sequence in range(count, 0, -1))
+    def history(self, ban: str, count: int | None = None) -> Iterator[Issued]:
+        """The account's bills, or its first `count`, newest first."""
+        return (self.read(ban, sequence) for sequence in range(self.count(ban) if count is None else count, 0, -1))
+
+    def through(self, ban: str, month: date | None) -> Iterator[Issued]:
+        """The account's bill of that month, or its latest, and then those before it."""
+        found = False
+        for issued in self.history(ban):
+            found = found or month in (None, issued.bill.bill_date.replace(day=1))
+            if found:
+                yield issued
+        if not found:
+            others = sorted(self.accounts() - {ban})
+            cure = (
+                "close that month first"
+                if self.count(ban)
+                else suggest(ban, others, "close one first, or check --data")
+            )
+            raise ConfigurationError(
+                f"{self.folder} has no bill of {ban}{f' for {month:%Y-%m}' if month else ''}; {cure}"
+            )
+
+    def of_month(self, month: date) -> list[Bill]:
+        """Every account's bill that is dated in that month."""
+        latest = (
+            next((i.bill for i in self.history(ban) if i.bill.bill_date.replace(day=1) <= month), None)
+            for ban in sorted(self.accounts())
+        )
+        return [bill for bill in latest if bill and bill.bill_date >= month]
 
     def read(self, ban: str, sequence: int) -> Issued:
-        path = self._path(ban, sequence)
-        try:
-            content = json.loads(path.read_bytes())
-            if content["format"] != FORMAT:
-                raise MeetpointError(f"{path} is in format {content['format']}, not {FORMAT}; upgrade Meetpoint")
-            document = _DOCUMENT.validate_python(content)
-            frame = pl.DataFrame(document.cells, {**cells.SCHEMA, "day": pl.String}).with_columns(
-                pl.col("day").str.to_date()
-            )
-        except (OSError, ValueError, KeyError, TypeError):
-            raise MeetpointError(f"the bill {path} is missing or damaged; restore it from a backup") from None
-        return Issued(document.bill, frame, document.cut_off)
+        document = read_stored(self._path(ban, sequence), _DOCUMENT)
+        frame = pl.DataFrame(document.cells, {**cells.SCHEMA, "day": pl.String}).with_columns(
+            pl.col("day").str.to_date()
+        )
+        return Issued(document.bill, frame, document.carried, document.cut_off, document.configuration)
+
+    def issue(self, sequence: int, issued: Issued) -> bool:
+        """Makes this the account's Nth bill, durably. False if another close got there first."""
+        columns = issued.cells.sort("shard", *cells.KEY).with_columns(pl.col("day").cast(pl.String))
+        document = _Document(
+            issued.bill, issued.carried, issued.cut_off, issued.configuration, columns.to_dict(as_series=False)
+        )
+        return store_once(self._path(issued.bill.ban, sequence), _DOCUMENT, document)
+
+    def unpublished(self, ban: str) -> list[int]:
+        return [n for n in range(1, self.count(ban) + 1) if not self._published_mark(ban, n).exists()]
+
+    def mark_published(self, ban: str, sequence: int) -> None:
+        store_once(self._published_mark(ban, sequence), _FILES, {})
 
     def keep_configuration(self, sources: Mapping[str, str]) -> str:
         """Stores the files that bills are priced under, and returns the name by which they cite them."""
-        content = json.dumps({"format": FORMAT, "files": sources}, sort_keys=True, indent=1).encode()
-        digest = hashlib.sha256(content).hexdigest()
-        _write_once(self._configurations / f"{digest}.json", content)
+        digest = hashlib.sha256(json.dumps(sources, sort_keys=True).encode()).hexdigest()
+        store_once(self._configuration(digest), _FILES, dict(sources), indent=1)
         return digest
 
-    def issue(self, sequence: int, issued: Issued, configuration: str) -> bool:
-        """Makes this the account's Nth bill, durably. False if another close got there first."""
-        columns = issued.cells.sort("shard", *cells.KEY).with_columns(pl.col("day").cast(pl.String))
-        document = _Document(FORMAT, issued.bill, issued.cut_off, configuration, columns.to_dict(as_series=False))
-        return _write_once(self._path(issued.bill.ban, sequence), _DOCUMENT.dump_json(document))
+    def company_as_of(self, configuration: str) -> Company:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "tariffs").mkdir()
+            for name, text in read_stored(self._configuration(configuration), _FILES).items():
+                Path(folder, name).write_text(text, encoding="utf-8", newline="")
+            return load_company(Path(folder), with_shipped_tariffs=False)
 
     def _path(self, ban: str, sequence: int) -> Path:
-        return self.folder / quote(ban, safe="") / f"{sequence:06}.json"
+        return numbered(self.folder / file_name(ban), sequence)
 
+    def _published_mark(self, ban: str, sequence: int) -> Path:
+        return numbered(self.data_folder / "published" / file_name(ban), sequence)
 
-def _write_once(path: Path, content: bytes) -> bool:
-    """The file appears whole or not at all, and never in place of another: a link cannot overwrite."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".writing-") as draft:
-            draft.write(content)
-            draft.flush()
-            os.fchmod(draft.fileno(), 0o444)
-            os.fsync(draft.fileno())
-            os.link(draft.name, path)
-        for folder in path.parents[:3]:
-            descriptor = os.open(folder, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
-    except OSError as error:
-        if isinstance(error, FileExistsError) and path.is_file():
-            return False
-        raise MeetpointError(f"cannot write {path} ({error.strerror}); mend that, and close again") from None
-    return True
+    def _configuration(self, digest: str) -> Path:
+        return self.data_folder / "configurations" / f"{digest}.json"

@@ -1,6 +1,5 @@
 """The ledger and the issued bills, read together: what is open, and what it has accrued."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,14 +7,14 @@ from decimal import Decimal
 import polars as pl
 
 from meetpoint.rating import cells
-from meetpoint.rating.assembly import assemble
-from meetpoint.rating.bill import Exact
+from meetpoint.rating.bill import Exact, total_of
+from meetpoint.rating.billing.usage_part import UsagePart, usage_part
 from meetpoint.rating.company import Account, Company
 from meetpoint.rating.errors import ConfigurationError
 from meetpoint.rating.exact import half_up
 from meetpoint.rating.periods import months_later, period_holding
 from meetpoint.rating.usage import MINUTE_MS
-from meetpoint.streams.bill_store import BillStore, Issued
+from meetpoint.streams.bill_store import BillStore
 from meetpoint.streams.ledger import Ledger
 
 
@@ -25,6 +24,7 @@ class OpenUsage:
 
     cells: pl.DataFrame
     bills: int
+    offsets: list[dict[str, int]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +50,7 @@ class Books:
     def open_usage(self, ban: str) -> OpenUsage:
         """Right whether or not the last close lived to take its bill out of the ledger."""
         # The ledger is read first. A bill is stored before it is settled, so the store is never behind.
-        posted, settled = self.ledger.read(ban)
+        posted, settled, offsets = self.ledger.read(ban)
         count = self.store.count(ban)
         if max(settled) > count:
             raise ConfigurationError(
@@ -61,10 +61,16 @@ class Books:
         for sequence in range(min(settled) + 1, count + 1):
             behind = [shard for shard, done in enumerate(settled) if done < sequence]
             parts.append(cells.negate(self.store.read(ban, sequence).cells.filter(pl.col("shard").is_in(behind))))
-        return OpenUsage(cells.add(parts) if len(parts) > 1 else posted, count)
+        return OpenUsage(cells.add(parts) if len(parts) > 1 else posted, count, offsets)
 
-    def history(self, ban: str) -> Iterator[Issued]:
-        return self.store.history(ban, self.store.count(ban))
+    def price_open(self, company: Company, ban: str, usage: OpenUsage) -> UsagePart:
+        """As the first bill that could take all of it would price it."""
+        if usage.cells.is_empty():
+            return UsagePart((), (), (), (), (), usage.cells, ())
+        account, last = company.accounts[ban], next(self.store.history(ban, usage.bills), None)
+        months = [period_holding(company, account, day).bill_date for day in usage.cells["day"].top_k(1)]
+        months += [months_later(last.bill.bill_date, 1)] if last else []
+        return usage_part(company, account, max(months), usage.cells, self.store.history(ban, usage.bills))
 
     def accruals(self) -> list[Accrual]:
         return [self._accrual(account) for account in self.company.accounts.values()]
@@ -81,15 +87,10 @@ class Books:
         ]
 
     def _accrual(self, account: Account) -> Accrual:
-        usage = self.open_usage(account.ban)
-        if usage.cells.is_empty():
-            return Accrual(account.ban, account.name, None, None, 0, Decimal("0.00"), Decimal("0.00"), 0)
-        first_day, last_day = usage.cells.select(first=pl.min("day"), last=pl.max("day")).row(0)
-        month = period_holding(self.company, account, last_day).bill_date
-        if usage.bills:
-            month = max(month, months_later(self.store.read(account.ban, usage.bills).bill.bill_date, 1))
-        bill = assemble(self.company, account, month, usage.cells, self.store.history(account.ban, usage.bills)).bill
-        calls = sum(period.calls for period in bill.periods)
-        duration_ms = int(sum(period.recorded_seconds for period in bill.periods) * 1000)
+        priced = self.price_open(self.company, account.ban, self.open_usage(account.ban))
+        totals = priced.cells.select(pl.min("day").alias("first"), pl.max("day"), pl.sum("calls", "duration_ms"))
+        first_day, last_day, calls, duration_ms = totals.row(0)
         minutes = half_up(duration_ms, MINUTE_MS, 2)
-        return Accrual(account.ban, account.name, first_day, last_day, calls, minutes, bill.usage_total, len(bill.held))
+        return Accrual(
+            account.ban, account.name, first_day, last_day, calls, minutes, total_of(priced.lines), len(priced.held)
+        )

@@ -51,26 +51,13 @@ class Feed:
         self._last_batch = self._last_topic_check = time.monotonic()
         self._committed: Mapping[int, int] = {}
         self._log_ends: dict[int, int] = {}
-        session_ms = round(session_timeout_seconds * 1000)
-        self._consumer = Consumer(
-            kafka.client_settings()
-            | {
-                "group.id": kafka.group,
-                "session.timeout.ms": session_ms,
-                "heartbeat.interval.ms": min(session_ms // 6, 3000),
-                "max.poll.interval.ms": max(session_ms, 300_000),
-                "enable.auto.commit": False,
-                "enable.auto.offset.store": False,
-                "auto.offset.reset": "error",
-                "enable.partition.eof": True,  # tells us of offsets that hold only transaction markers
-                "isolation.level": "read_committed",
-                "check.crcs": True,
-                "fetch.wait.max.ms": 100,
-                "fetch.queue.backoff.ms": 10,
-                "queued.max.messages.kbytes": 32 * 1024,
-                "topic.metadata.refresh.interval.ms": 30_000,
-            }
-        )
+        settings = {
+            "auto.offset.reset": "error",
+            "enable.partition.eof": True,  # tells us of offsets that hold only transaction markers
+            "isolation.level": "read_committed",
+            "queued.max.messages.kbytes": 32 * 1024,
+        }
+        self._consumer = Consumer(kafka.consumer_settings(kafka.group, session_timeout_seconds) | settings)
         self._consumer.subscribe([self._name], on_assign=self._on_assign, on_revoke=self._on_revoke)
 
     def next_batch(self) -> Batch | None:

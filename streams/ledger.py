@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from hashlib import sha1
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 import polars as pl
@@ -57,6 +57,14 @@ class Posting:
     def of_nothing(cls, topic_id: str, ends: Mapping[int, int]) -> "Posting":
         nothing = pl.DataFrame(schema=["shard", "outcome", "reason", "count", "position", "record"])
         return cls(topic_id, ends, nothing, nothing, nothing, nothing)
+
+
+class Reading(NamedTuple):
+    """An account's cells; and for each shard, how many of its bills are taken out of them, and its offsets then."""
+
+    cells: pl.DataFrame
+    settled: list[int]
+    offsets: list[dict[str, int]]
 
 
 @dataclass(slots=True)
@@ -131,10 +139,15 @@ class Ledger:
     def accounts(self) -> set[str]:
         return {ban.decode() for bans in self._on_every_shard("SMEMBERS", "accounts") for ban in bans}
 
-    def read(self, ban: str) -> tuple[pl.DataFrame, list[int]]:
-        """An account's cells, and for each shard how many of its bills have been taken out of them."""
-        replies = self._run("read", [(self._account_keys(shard, ban), [ban]) for shard in range(SHARDS)])
-        return unpack_cells([(names, measures) for _, names, measures in replies]), [reply[0] for reply in replies]
+    def read(self, ban: str) -> Reading:
+        calls = [([*self._account_keys(shard, ban), self._key(shard, "state")], [ban]) for shard in range(SHARDS)]
+        replies = self._run("read", calls)
+        states = (_counters(zip(state[::2], state[1::2], strict=True)) for *_, state in replies)
+        offsets = [dict(_under("offset:", state)) for state in states]
+        return Reading(unpack_cells([reply[1:3] for reply in replies]), [reply[0] for reply in replies], offsets)
+
+    def suspended(self) -> list[bytes]:
+        return [record for records in self._on_every_shard("HVALS", "suspense") for record in records]
 
     def settled(self, ban: str) -> int:
         """How many of the account's bills every shard has had taken out."""
@@ -178,8 +191,7 @@ class Ledger:
         return [self._key(shard, "settled"), self._key(shard, f"cells:{ban}")]
 
     def _states(self) -> list[Counter[str]]:
-        replies = self._on_every_shard("HGETALL", "state")
-        return [Counter({name.decode(): int(value) for name, value in reply.items()}) for reply in replies]
+        return [_counters(reply.items()) for reply in self._on_every_shard("HGETALL", "state")]
 
     def _on_every_shard(self, command: str, name: str, *arguments: str) -> list[Any]:
         with self._reporting():
@@ -216,6 +228,10 @@ class Ledger:
 
 def _offset_field(topic_id: str, partition: int | str) -> str:
     return f"offset:{topic_id}:{partition}"
+
+
+def _counters(fields: Iterable[tuple[bytes, bytes]]) -> Counter[str]:
+    return Counter({name.decode(): int(value) for name, value in fields})
 
 
 def _under(prefix: str, state: Counter[str]) -> Iterator[tuple[str, int]]:

@@ -38,7 +38,9 @@ class Rater:
         with _native_stderr_muted():
             decoded = self._decoder.decode(batch.values)
         records = self._estimator.estimate(self._classifier.classify(decoded.events))
-        records = records.with_row_index("event").with_columns(refusal=pl.lit(None, pl.String))
+        records = records.with_row_index("event").with_columns(
+            refusal=pl.lit(None, pl.String), listed_trunk_group=pl.col("trunk_key").is_not_null()
+        )
         if decoded.refused:
             schema = {"message": pl.Int64, "reason": pl.String, "refusal": pl.String}
             refused = pl.DataFrame(
@@ -47,7 +49,8 @@ class Rater:
             # With no switch to go by, these belong to the first shard.
             refused = refused.with_columns(shard=pl.lit(0, pl.Int32), index=pl.lit(0, pl.Int32))
             records = pl.concat([records, refused], how="diagonal", rechunk=True)
-        return RatedBatch(batch, decoded.events, records.hstack(batch.positions[records["message"]]))
+        records = records.hstack(batch.positions[records["message"]]).with_columns(topic_id=pl.lit(batch.topic_id))
+        return RatedBatch(batch, decoded.events, records)
 
 
 def detach_stderr() -> None:

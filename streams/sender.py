@@ -7,11 +7,10 @@ from confluent_kafka import KafkaError, KafkaException, Message, Producer
 from meetpoint.streams.servers import Kafka, UnavailableError
 
 ANY_PARTITION = -1
-_MAX_MESSAGE_BYTES = 1_000_000
 
 
 class Sender:
-    def __init__(self, kafka: Kafka, timeout_seconds: float = 30) -> None:
+    def __init__(self, kafka: Kafka, timeout_seconds: float = 30, max_message_bytes: int = 1_000_000) -> None:
         self._address = kafka.address
         self._failures: list[KafkaError] = []
         self._producer = Producer(
@@ -20,7 +19,7 @@ class Sender:
                 "enable.idempotence": True,
                 "compression.type": "lz4",
                 "linger.ms": 5,
-                "message.max.bytes": _MAX_MESSAGE_BYTES,
+                "message.max.bytes": max_message_bytes,
                 "message.timeout.ms": round(timeout_seconds * 1000),
                 "queue.buffering.max.kbytes": 64 * 1024,
                 "delivery.report.only.error": True,

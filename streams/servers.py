@@ -51,8 +51,27 @@ class Kafka:
         return self.namespace.of("usage.suspense")
 
     @property
+    def bills_topic(self) -> str:
+        return self.namespace.of("bills")
+
+    @property
     def group(self) -> str:
         return self.namespace.of("meetpoint")
 
     def client_settings(self) -> dict[str, Any]:
         return {"bootstrap.servers": self.address, "client.id": "meetpoint", "logger": _KAFKA_LOG}
+
+    def consumer_settings(self, group: str, session_timeout_seconds: float) -> dict[str, Any]:
+        session_ms = round(session_timeout_seconds * 1000)
+        return self.client_settings() | {
+            "group.id": group,
+            "session.timeout.ms": session_ms,
+            "heartbeat.interval.ms": min(session_ms // 6, 3000),
+            "max.poll.interval.ms": max(session_ms, 300_000),
+            "enable.auto.commit": False,
+            "enable.auto.offset.store": False,
+            "check.crcs": True,
+            "fetch.wait.max.ms": 100,
+            "fetch.queue.backoff.ms": 10,
+            "topic.metadata.refresh.interval.ms": 30_000,
+        }

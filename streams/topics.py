@@ -13,6 +13,7 @@ from meetpoint.streams.servers import Kafka, UnavailableError
 
 PARTITIONS = 8
 TIMEOUT_SECONDS = 10
+MAX_BILL_BYTES = 32_000_000
 _USAGE_RETENTION_MS = 45 * 86_400_000  # over a whole period, so that its open usage can be read again
 _BROKER_DEFAULT = -1
 
@@ -36,11 +37,12 @@ class Topics:
             kafka.raw_topic: {"retention.ms": str(_USAGE_RETENTION_MS)},
             kafka.rated_topic: {},
             kafka.suspense_topic: {"retention.ms": "-1"},
+            kafka.bills_topic: {"retention.ms": "-1", "max.message.bytes": str(MAX_BILL_BYTES)},
         }
         with self._reporting():
             existing = self._admin.list_topics(timeout=TIMEOUT_SECONDS).topics
             missing = [
-                NewTopic(name, PARTITIONS, _BROKER_DEFAULT, config=config)
+                NewTopic(name, 1 if name == kafka.bills_topic else PARTITIONS, _BROKER_DEFAULT, config=config)
                 for name, config in wanted.items()
                 if name not in existing
             ]

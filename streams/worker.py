@@ -1,6 +1,7 @@
-"""One Faust worker: a feed, an agent that rates, and an agent that posts.
+"""One Faust worker: an agent that rates, one that posts, and one that archives.
 
     usage.raw -> feed -> [fetched] -> rate_usage -> [rated] -> post_usage -> Kafka, Redis
+    usage.rated -> archive feed -> [unarchived] -> archive_calls -> Parquet
 
 The agents read Faust channels whose events are whole batches. Faust's own Kafka consumer is off: it
 costs asyncio tasks per message and owns the offsets, which here belong to the ledger.
@@ -18,6 +19,8 @@ from typing import Any, TypeVar
 import faust
 from faust.app.base import BootStrategy
 
+from meetpoint.streams.archive import Archive
+from meetpoint.streams.archive_feed import ArchiveFeed, RatedMessages
 from meetpoint.streams.books import Books
 from meetpoint.streams.feed import Batch, Feed
 from meetpoint.streams.metrics import Metrics
@@ -62,6 +65,12 @@ class Worker:
         self._feed = Feed(kafka, books.ledger, options.session_timeout_seconds, options.accept_lost_records)
         self._rater = Rater(books.company)
         self._poster = Poster(kafka, Sender(kafka), books.ledger, self._metrics)
+        self._archive, self._archive_feed = (
+            Archive(books.store.data_folder),
+            ArchiveFeed(kafka, options.session_timeout_seconds),
+        )
+        self._archive_failed = False
+        self._archived, self._posting_ended = asyncio.Event(), asyncio.Event()
         self._stopping = asyncio.Event()
         self._room = asyncio.Semaphore(_BATCHES_IN_FLIGHT)
         self._failure: BaseException | None = None
@@ -75,34 +84,45 @@ class Worker:
                 asyncio.run(self._run(unused_state))
         finally:
             self._feed.close()
+            self._archive_feed.close()
         if self._failure:
             raise self._failure
 
     async def _run(self, datadir: str) -> None:
         app = _App("meetpoint", datadir=datadir, store="memory://", web_enabled=False)
-        fetched, rated = app.channel(), app.channel()
+        fetched, rated, unarchived = app.channel(), app.channel(), app.channel()
 
         @app.agent(fetched)
         async def rate_usage(batches: faust.StreamT[Batch]) -> None:
             async for batch in batches:
-                await self._guarded(self._rate(batch, rated))
+                await self._in_flight(self._rate(batch, rated))
 
         @app.agent(rated)
         async def post_usage(batches: faust.StreamT[RatedBatch]) -> None:
             async for batch in batches:
-                await self._guarded(self._post(batch))
+                await self._in_flight(self._post(batch))
+
+        @app.agent(unarchived)
+        async def archive_calls(arrivals: faust.StreamT[RatedMessages]) -> None:
+            async for messages in arrivals:
+                # Nothing may be committed past messages that were not written.
+                self._archive_failed = not await self._guarded(self._write_archive(messages))
+                self._archived.set()
 
         for stop_signal in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(stop_signal, self._stopping.set)
         await app.start()
         app.flow_control.resume()
         log.info("Worker started")
+        archiving = asyncio.create_task(self._guarded(self._feed_archive(unarchived)))
         while not self._stopping.is_set():
             await self._room.acquire()
-            await self._guarded(self._fetch(fetched))
+            await self._in_flight(self._fetch(fetched))
         for _ in range(_BATCHES_IN_FLIGHT):
             await self._room.acquire()
         self._feed.commit(self._posted)
+        self._posting_ended.set()
+        await archiving
         await app.stop()
 
     async def _fetch(self, fetched: faust.ChannelT[Any]) -> None:
@@ -125,16 +145,37 @@ class Worker:
             self._feed.rewind(batch)
         self._room.release()
 
-    async def _guarded(self, step: Awaitable[None]) -> None:
+    async def _feed_archive(self, unarchived: faust.ChannelT[Any]) -> None:
+        """Goes on a little after posting has ended, so that a worker that stops leaves its calls archived."""
+        while not self._archive_failed:
+            last_round = self._posting_ended.is_set()
+            arrived = await self._patiently(self._archive_feed.next_messages)
+            if arrived.messages:
+                self._archived.clear()
+                await unarchived.send(value=arrived)
+                await self._archived.wait()
+            if last_round and self._archive_feed.is_drained(arrived):
+                return
+
+    async def _write_archive(self, messages: RatedMessages) -> None:
+        await self._patiently(lambda: self._archive.add(self._archive_feed.calls(messages)))
+        self._archive_feed.commit(messages)
+
+    async def _in_flight(self, step: Awaitable[None]) -> None:
+        if not await self._guarded(step):
+            self._room.release()
+
+    async def _guarded(self, step: Awaitable[None]) -> bool:
         """Stops the worker on any fault. Faust would restart the agent and go on without its batch."""
         try:
             await step
         except _StoppedError:
-            self._room.release()
+            return False
         except BaseException as error:  # noqa: BLE001 - raised again by run(); a Polars panic is no Exception
             self._failure = self._failure or error
             self._stopping.set()
-            self._room.release()
+            return False
+        return True
 
     async def _patiently(self, work: Callable[[], T]) -> T:
         """Runs blocking work, and again for as long as a server is away."""

@@ -19,6 +19,8 @@ lacks:
   - Any rate before 2020-08-28, and any rate for toll-free features or LIDB.
   - The thresholds for network blocking.
   - The company's own VoIP factor, which the company gives in factors.csv.
+  - The late-payment rate, and the NXX translation charges, whose figures on Sheet 17-9 cannot be paired.
+  - "Not transcribed: special access, billing and collection, and the rest of 17.4."
 
 rules:
   period_ends: {value: bill_day, section: 2.4.1(B)(2)}
@@ -81,6 +83,22 @@ rules:
         - December 25
     section: 2.4.1(B)(3)(a)
     assumption: A holiday on a weekend is observed on the nearest weekday, and a moved date stops on a working day.
+  late_charge:
+    value: {}
+    section: 2.4.1(B)(3)(b)
+    assumption: The commission sets the rate, which is not printed. It is held until company.yaml gives it.
+  dispute_grace: {value: {days: 10}, section: 2.4.1(B)(3)(c)}
+  refund_interest:
+    value: {per_day: 0.000590, starts: payment, days_after_due: 10}
+    section: 2.4.1(B)(3)(d)
+  minimum_period: {value: {months: 1}, section: 2.4.2}
+  outage_credit:
+    value:
+      at_least: 1.00
+      bands:
+        - {surrendered: true, each_minutes: 30, counting: any_fraction, of_month: 1/1440}
+        - {from_minutes: 1440, each_minutes: 1440, counting: major_fraction, of_month: 1/30}
+    section: 2.4.4
 
 elements:
   local_switching:
@@ -222,3 +240,299 @@ elements:
         sheet: Original 17-9
         rows:
           - {rate: 0.0072}
+
+  # Monthly charges
+  entrance_facility:
+    name: Entrance facility
+    per: month
+    at: entrance_facility
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: voice_2w, rate: 55.93}
+          - {type: voice_4w, rate: 75.00}
+          - {type: ds1, rate: 175.00}
+          - {type: ds3, rate: 1400.00}
+
+  direct_trunked_termination:
+    name: Dedicated transport, termination
+    per: month_termination
+    at: direct_trunked_transport
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: [voice_2w, voice_4w], rate: 33.70}
+          - {type: ds1, rate: 143.08}
+          - {type: ds3, rate: 900.00}
+
+  direct_trunked_facility:
+    name: Dedicated transport, facility
+    per: month_mile
+    at: direct_trunked_transport
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: [voice_2w, voice_4w], rate: 0.29}
+          - {type: ds1, rate: 7.00}
+          - {type: ds3, rate: 129.00}
+
+  end_office_port:
+    name: Dedicated trunk port
+    per: month
+    at: end_office_port
+    assumption: A two-way port pays the originating rate.
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {direction: originating, type: ds0, rate: 10.00}
+          - {direction: originating, type: ds1, rate: 150.00}
+          - {direction: originating, type: ds3, rate: 5000.00}
+          - {direction: terminating, rate: 0.00}
+
+  tandem_port:
+    name: Access tandem trunk port
+    per: month
+    at: tandem_port
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: ds0, rate: 10.00}
+          - {type: ds1, rate: 150.00}
+          - {type: ds3, rate: 5000.00}
+
+  multiplexer:
+    name: Multiplexer
+    per: month
+    at: multiplexer
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: ds1, rate: 263.00}
+          - {type: ds3, rate: 1406.16}
+
+  signalling_link:
+    name: Signaling entrance facility
+    per: month
+    at: signalling_link
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 107.80}
+
+  signalling_fixed:
+    name: Signaling mileage termination
+    per: month_termination
+    at: signalling_link
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 32.67}
+
+  signalling_mileage:
+    name: Signaling mileage facility
+    per: month_mile
+    at: signalling_link
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 2.17}
+
+  stp_port:
+    name: STP port
+    per: month
+    at: stp_port
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 720.00}
+
+  carrier_identification:
+    name: Carrier identification parameter
+    per: month
+    at: feature
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: carrier_identification, rate: 50.00}
+
+  # One-time charges
+  access_order:
+    name: Service order
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 130.26}
+
+  ds3_transport_order:
+    name: DS3 dedicated transport order
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 415.00}
+
+  date_change:
+    name: Service date change
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.4.1
+        rows:
+          - {rate: 27.12}
+
+  design_change:
+    name: Design change
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.4.1
+        rows:
+          - {rate: 43.16}
+
+  miscellaneous_order:
+    name: Miscellaneous service order
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.4.1
+        rows:
+          - {rate: 51.54}
+
+  trunk_installation:
+    name: Trunk activation, per 24 trunks
+    per: each
+    lot: 24
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 50.91}
+
+  entrance_installation:
+    name: Entrance facility installation
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: [voice_2w, voice_4w], rate: 488.00}
+          - {type: ds1, rate: 600.00}
+          - {type: ds3, rate: 3410.00}
+
+  multiplexer_installation:
+    name: Multiplexer installation
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {type: ds1, rate: 417.00}
+          - {type: ds3, rate: 1297.00}
+
+  signalling_link_installation:
+    name: Signaling entrance facility installation
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 347.02}
+
+  carrier_identification_installation:
+    name: Carrier identification parameter installation
+    per: each
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: 65.00}
+
+  engineering:
+    name: Engineering, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.4.2
+        rows:
+          - {type: basic, rate: 31.19}
+          - {type: overtime, rate: 37.01}
+
+  labor:
+    name: Installation or repair, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    assumption: A call-out's minimum of four hours is entered as its quantity.
+    rates:
+      - from: 2020-08-28
+        section: 17.4.3(A)
+        rows:
+          - {type: basic, rate: none}
+          - {type: overtime, rate: 30.00}
+          - {type: premium, rate: 34.31}
+
+  stand_by:
+    name: Stand-by, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.4.3(B)
+        rows:
+          - {type: basic, rate: 25.48}
+          - {type: overtime, rate: 29.90}
+          - {type: premium, rate: 34.31}
+
+  maintenance:
+    name: Maintenance of service, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    assumption: The installation and repair technician's rates are used; testing takes the central office technician's.
+    rates:
+      - from: 2020-08-28
+        section: 17.4.3(C)
+        rows:
+          - {type: basic, rate: 25.48}
+          - {type: overtime, rate: 29.90}
+          - {type: premium, rate: 34.31}
+
+  testing:
+    name: Testing, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    rates:
+      - from: 2020-08-28
+        section: 17.4.3(C)
+        rows:
+          - {type: basic, rate: 25.84}
+          - {type: overtime, rate: 30.65}
+          - {type: premium, rate: 35.48}

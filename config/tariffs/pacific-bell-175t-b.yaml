@@ -16,6 +16,7 @@ lacks:
   - The assumed minutes of 3.7(C). An unmeasured line is held.
   - Which office lies in which zone, and the ratios for the additive. The company gives both.
   - The message unit credit and the 56 kbps rate, which only set A prints. Both are held.
+  - Entrance facility, transport, multiplexer, signalling and installation rates, which only set A prints.
 
 rules:
   period_ends: {value: day_before_bill, assumption: Section 2 is not held.}
@@ -43,6 +44,7 @@ rules:
       The text names A and D in one place, and A and C in another. It is for groups timed from the far end's
       answer, which the company marks by giving their ratios.
   derived_terminating: {value: C, section: 6.7.8(C)}
+  minimum_period: {value: {months: 1}, section: 6.7.4}
 
 elements:
   local_switching:
@@ -235,3 +237,145 @@ elements:
       - section: 6.2.9(C)
         rows:
           - {rate: 0.011}
+
+  # Monthly charges
+  tandem_port:
+    name: Dedicated tandem trunk port
+    per: month
+    at: tandem_port
+    assumption: A port pays one rate. A two-way port pays the originating one.
+    rates:
+      - section: 6.8.2(F)(3)
+        rows:
+          - {rate: 3.70}
+
+  end_office_port:
+    name: Dedicated end office trunk port
+    per: month
+    at: end_office_port
+    assumption: A port pays one rate. A two-way port pays the originating one.
+    rates:
+      - section: 6.8.3(A)
+        rows:
+          - {rate: 11.08}
+
+  line_port:
+    name: Feature Group A line port
+    per: month
+    at: line_port
+    assumption: A port pays one rate. A two-way port pays the originating one.
+    rates:
+      - section: 6.8.3(D)
+        rows:
+          - {rate: 10.00}
+
+  entrance_facility:
+    name: Entrance facility
+    per: month
+    at: entrance_facility
+    rates:
+      - section: 6.8.2(A)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  direct_trunked_termination:
+    name: Direct-trunked transport, fixed
+    per: month_termination
+    at: direct_trunked_transport
+    rates:
+      - section: 6.8.2(B)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  direct_trunked_facility:
+    name: Direct-trunked transport, per mile
+    per: month_mile
+    at: direct_trunked_transport
+    rates:
+      - section: 6.8.2(B)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  multiplexer:
+    name: Multiplexer
+    per: month
+    at: multiplexer
+    rates:
+      - section: 6.8.2(G)(2)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  signalling_link:
+    name: SS7 link
+    per: month
+    at: signalling_link
+    rates:
+      - section: 6.8.2(I)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  stp_port:
+    name: STP port
+    per: month
+    at: stp_port
+    rates:
+      - section: 6.8.2(I)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  # One-time charges
+  entrance_installation:
+    name: Entrance facility installation
+    per: each
+    at: order
+    rates:
+      - section: 6.8.2(A)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  trunk_installation:
+    name: Trunk installation
+    per: each
+    at: order
+    rates:
+      - section: 6.8.2(E)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  line_installation:
+    name: Line installation
+    per: each
+    at: order
+    rates:
+      - section: 6.8.2(E)
+        rows:
+          - {rate: missing, note: set B does not say whether the rate of set A survives}
+
+  nxx_change:
+    name: 500 NXX code change, per office and order
+    per: each
+    at: order
+    rates:
+      - section: 6.8.14
+        rows:
+          - {type: 500, additional: false, rate: 154.16}
+          - {type: 500, additional: true, rate: 139.98}
+
+  sectorization:
+    name: Tandem sectorization
+    per: each
+    at: order
+    rates:
+      - section: 6.8.16
+        rows:
+          - {type: establishment, rate: 867.29}
+          - {type: change, rate: 195.78}
+
+  lidb_establishment:
+    name: LIDB establishment, per point code
+    per: each
+    at: order
+    rates:
+      - section: 6.8.9(A)
+        rows:
+          - {rate: 122.01}

@@ -20,6 +20,9 @@ lacks:
   - Which office lies in which zone. The company gives that in offices.csv.
   - Non-premium usage rates, and the network blocking rate, which is priced case by case.
   - The company's Feature Group C factors. The company gives those in studies.csv.
+  - >-
+    Not transcribed: OptiPoint optical services, expedite and cancellation charges, outage credits on assumed
+    minutes, and the rest of Section 13. Bill those by adjustment.
 
 rules:
   period_ends: {value: day_before_bill, section: 2.4.1.B.2}
@@ -104,6 +107,33 @@ rules:
         - December 25
     section: 2.4.1.B.3
     assumption: A holiday on a weekend is observed on the nearest weekday, and a moved date stops on a working day.
+  late_charge:
+    value: {per_day: 0.000590}
+    section: 2.4.1.B.4
+    assumption: >-
+      The legal maximum is not lower. The first late day is the one after the payment date. A late charge bears
+      no further charge, since the factor already compounds.
+  dispute_grace: {value: {days: 10, working: true}, section: 2.4.1.B.5}
+  refund_interest:
+    value: {per_day: 0.000590, starts: notice, claim_months: 6}
+    section: 2.4.1.B.5
+  minimum_period:
+    value: [{months: 1}, {months: 3, feature_group: D}]
+    section: 5.2.5
+    assumption: The remaining months are charged in full, as our unrecoverable costs are not known.
+  outage_credit:
+    value:
+      at_least: 1.00
+      bands:
+        - {surrendered: true, each_minutes: 30, counting: any_fraction, of_month: 1/1440}
+        - facility: [entrance_facility, direct_trunked_transport]
+          from_minutes: 30
+          each_minutes: 30
+          counting: major_fraction
+          of_month: 1/1440
+        - {from_minutes: 1440, each_minutes: 1440, counting: major_fraction, of_month: 1/30}
+    section: 2.4.4
+  interstate_only: {value: [signalling_link, stp_port], section: 2.3.10.B.8}
 
 elements:
   local_switching:
@@ -345,3 +375,324 @@ elements:
         section: 6.8.2.E
         rows:
           - {rate: missing, note: WN U-11 prices network blocking case by case}
+
+  # Monthly charges
+  entrance_facility:
+    name: Entrance facility
+    per: month
+    at: entrance_facility
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.A
+        rows:
+          - {type: [voice_2w, voice_4w], rate: 32.45}
+          - {type: ds1, rate: 125.00}
+          - {type: ds3, rate: 1282.50}
+          - {type: sts1_in_office, rate: 1300.00}
+          - {type: sts1_to_3_miles, rate: 1650.00}
+          - {type: sts1_over_3_miles, rate: 2100.00}
+
+  direct_trunked_termination:
+    name: Direct-trunked transport, termination
+    per: month_termination
+    at: direct_trunked_transport
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.B
+        rows:
+          - {type: [voice_2w, voice_4w], miles: over 0 to 8, rate: 25.96}
+          - {type: [voice_2w, voice_4w], miles: over 8 to 25, rate: 25.96}
+          - {type: [voice_2w, voice_4w], miles: over 25 to 50, rate: 25.96}
+          - {type: [voice_2w, voice_4w], miles: over 50, rate: 32.45}
+          - {type: ds1, miles: over 0 to 8, rate: 73.86}
+          - {type: ds1, miles: over 8 to 25, rate: 74.22}
+          - {type: ds1, miles: over 25 to 50, rate: 74.81}
+          - {type: ds1, miles: over 50, rate: 77.43}
+          - {type: ds3, miles: over 0 to 8, rate: 590.90}
+          - {type: ds3, miles: over 8 to 25, rate: 593.75}
+          - {type: ds3, miles: over 25 to 50, rate: 598.50}
+          - {type: ds3, miles: over 50, rate: 619.40}
+          - {type: sts1, rate: 985.00}
+
+  direct_trunked_facility:
+    name: Direct-trunked transport, facility
+    per: month_mile
+    at: direct_trunked_transport
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.B
+        rows:
+          - {type: [voice_2w, voice_4w], miles: over 0 to 8, rate: 0.17}
+          - {type: [voice_2w, voice_4w], miles: over 8 to 25, rate: 0.17}
+          - {type: [voice_2w, voice_4w], miles: over 25 to 50, rate: 0.17}
+          - {type: [voice_2w, voice_4w], miles: over 50, rate: 0.52}
+          - {type: ds1, miles: over 0 to 8, rate: 2.04}
+          - {type: ds1, miles: over 8 to 25, rate: 2.86}
+          - {type: ds1, miles: over 25 to 50, rate: 2.65}
+          - {type: ds1, miles: over 50, rate: 2.86}
+          - {type: ds3, miles: over 0 to 8, rate: 51.26}
+          - {type: ds3, miles: over 8 to 25, rate: 35.15}
+          - {type: ds3, miles: over 25 to 50, rate: 51.11}
+          - {type: ds3, miles: over 50, rate: 57.92}
+          - {type: sts1, rate: 276.00}
+
+  end_office_port:
+    name: End office dedicated trunk port
+    per: month
+    at: end_office_port
+    assumption: The 2017 DS1 rate is labelled both per DS1 and per channel. Its footnote makes it per DS1.
+    rates:
+      - from: 2012-07-01
+        section: 6.8.3.D
+        rows:
+          - {type: ds0, rate: 4.85}
+          - {type: ds1, rate: 116.40}
+      - from: 2017-07-01
+        section: 6.8.3.C
+        rows:
+          - {type: ds0, rate: 2.42}
+          - {type: ds1, rate: 50.00}
+
+  tandem_port:
+    name: Access tandem trunk port
+    per: month
+    at: tandem_port
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.C.4
+        rows:
+          - {type: ds0, rate: 4.12}
+          - {type: ds1, rate: 98.88}
+
+  multiplexer:
+    name: Multiplexer
+    per: month
+    at: multiplexer
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.D.1
+        rows:
+          - {type: ds1, rate: 280.10}
+          - {type: ds3, rate: 300.00}
+          - {type: sts1, rate: missing, note: the STS1 multiplexer rate is unreadable}
+
+  # One-time charges
+  access_order:
+    name: Access order
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 5.2.2
+        rows:
+          - {rate: 26.15}
+
+  date_change:
+    name: Service date change
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 5.2.3
+        rows:
+          - {rate: 26.15}
+
+  design_change:
+    name: Design change
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 5.2.3
+        rows:
+          - {rate: 26.15}
+
+  trunk_installation:
+    name: Trunk installation
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.F
+        rows:
+          - {rate: 47.09}
+
+  line_installation:
+    name: Line installation
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.F
+        rows:
+          - {rate: 31.40}
+
+  entrance_installation:
+    name: Entrance facility installation
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.A
+        rows:
+          - {type: [voice_2w, voice_4w], rate: 150.00}
+          - {type: [ds1, ds3], rate: 550.00}
+          - {type: [sts1_in_office, sts1_to_3_miles, sts1_over_3_miles], rate: 300.00}
+
+  entrance_rearrangement:
+    name: Entrance facility rearrangement
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.A
+        rows:
+          - {type: ds3, rate: 275.00}
+          - {type: sts1, rate: 150.00}
+
+  multiplexer_installation:
+    name: Multiplexer installation
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.2.D.1
+        rows:
+          - {type: ds1, rate: 150.00}
+          - {type: ds3, rate: 200.00}
+          - {type: sts1, rate: missing, note: the STS1 multiplexer charge is unreadable}
+
+  trunk_conversion:
+    name: SS7 to MF conversion, per 24 channels
+    per: each
+    lot: 24
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.3.F
+        rows:
+          - {rate: 56.00}
+
+  tandem_rearrangement:
+    name: End office to tandem rearrangement, per 24 channels
+    per: each
+    lot: 24
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.3.G
+        assumption: The figure stands apart from its label.
+        rows:
+          - {rate: 70.00}
+
+  signalling_parameter:
+    name: Calling number or carrier selection parameter
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.3.H-I
+        rows:
+          - {rate: 23.00}
+
+  route_pattern:
+    name: Route pattern, per end office
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.5, 6.8.6
+        rows:
+          - {type: 900, rate: 8.43}
+          - {type: 500, rate: 30.00}
+
+  nxx_change:
+    name: NXX code change, per code and end office
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 6.8.5, 6.8.6
+        assumption: The 900 figure stands apart from its label.
+        rows:
+          - {type: 900, rate: 2.81}
+          - {type: 500, rate: 10.00}
+
+  engineering:
+    name: Engineering, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 13.1.1
+        rows:
+          - {type: basic, additional: false, rate: 39.23}
+          - {type: basic, additional: true, rate: 13.08}
+          - {type: overtime, additional: false, rate: 43.57}
+          - {type: overtime, additional: true, rate: 17.42}
+
+  labor:
+    name: Additional labor, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    assumption: A call-out's minimum of three hours is entered as its quantity.
+    rates:
+      - from: 2012-07-01
+        section: 13.2.6
+        rows:
+          - {type: basic, additional: false, rate: 43.63}
+          - {type: basic, additional: true, rate: 17.48}
+          - {type: overtime, additional: false, rate: 47.62}
+          - {type: overtime, additional: true, rate: 21.47}
+          - {type: premium, additional: false, rate: 51.60}
+          - {type: premium, additional: true, rate: 25.45}
+
+  maintenance:
+    name: Maintenance of service, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 13.3.1
+        rows:
+          - {type: basic, additional: false, rate: 47.94}
+          - {type: basic, additional: true, rate: 21.97}
+          - {type: overtime, additional: false, rate: 51.93}
+          - {type: overtime, additional: true, rate: 25.78}
+          - {type: premium, additional: false, rate: 55.91}
+          - {type: premium, additional: true, rate: 29.76}
+
+  testing:
+    name: Manual testing, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 13.3.3
+        rows:
+          - {type: basic, additional: false, rate: 45.78}
+          - {type: basic, additional: true, rate: 19.63}
+          - {type: overtime, additional: false, rate: 49.77}
+          - {type: overtime, additional: true, rate: 23.62}
+          - {type: premium, additional: false, rate: 53.76}
+          - {type: premium, additional: true, rate: 27.61}
+
+  miscellaneous_testing:
+    name: Miscellaneous testing, per half hour
+    per: each
+    lot: 0.5
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 13.3.3
+        rows:
+          - {type: basic, additional: false, rate: 45.38}
+          - {type: basic, additional: true, rate: 19.23}
+          - {type: overtime, additional: false, rate: 49.37}
+          - {type: overtime, additional: true, rate: 23.22}
+          - {type: premium, additional: false, rate: 53.35}
+          - {type: premium, additional: true, rate: 27.20}

@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from meetpoint.cli import billing, company, demo, pipeline, tariffs
+from meetpoint.cli import analysis, billing, company, demo, documents, entries, pipeline, tariffs
 from meetpoint.rating.errors import ConfigurationError, MeetpointError
 
 _COMMANDS = (
@@ -16,7 +16,14 @@ _COMMANDS = (
     pipeline.worker,
     pipeline.publish,
     billing.status,
+    entries.enter,
+    entries.entries,
     billing.close,
+    documents.bill,
+    documents.general_ledger,
+    analysis.explain,
+    analysis.rebill,
+    analysis.what_if,
     billing.rate,
     tariffs.tariff,
     tariffs.quote,

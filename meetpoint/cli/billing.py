@@ -35,12 +35,13 @@ def status(options: Shared) -> None:
     )
 
 
-@click.command(short_help="Issue the bills of a month.")
+@click.command(short_help="Issue the bills that are due.")
 @shared(*SERVERS, "format")
 @click.option("--month", metavar="YYYY-MM", help="Close the bills dated in this month.")
 @click.option("--date", type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD", help="Close the bills dated this day.")
 @click.option("--account", "accounts", metavar="BAN", multiple=True, help="Only this account. May be repeated.")
 @click.option("--dry-run", is_flag=True, help="Print the bills without issuing them.")
+@click.option("--strict", is_flag=True, help="Issue nothing while records are in suspense or anything is held.")
 @click.option(
     "--wait",
     type=click.FloatRange(min=0),
@@ -50,15 +51,19 @@ def status(options: Shared) -> None:
     help="How long the workers may take to post what is published.",
 )
 def close(
-    options: Shared, month: str | None, date: datetime | None, accounts: tuple[str, ...], dry_run: bool, wait: float
+    options: Shared,
+    month: str | None,
+    date: datetime | None,
+    accounts: tuple[str, ...],
+    dry_run: bool,
+    strict: bool,
+    wait: float,
 ) -> None:
-    """Issues and prints every account's bill dated in a month, or on a day.
+    """Issues and prints every account's bill dated in a month or on a day; or, with neither, whatever is due.
 
     It first waits for the workers to post all that was published before it began. An account whose period has
     not ended is left open, and listed. An issued bill never changes: run again, this prints the same bills.
     """
-    if (month is None) == (date is None):
-        raise click.UsageError("Give either --month or --date.")
     run = api.close(
         options.company_folder,
         kafka=options.address_of("kafka"),
@@ -67,6 +72,7 @@ def close(
         date=date.date() if date else None,
         accounts=accounts,
         dry_run=dry_run,
+        strict=strict,
         wait=wait,
         data=options.data,
         namespace=options.namespace or "",

@@ -39,6 +39,7 @@ Wrote a made-up company in {folder}. Put your own in its place:
   trunk_groups.csv  each switch's trunk groups
   routes.csv        your billing percentage on routes shared with another company
   factors.csv       the carriers' PIU and PVU reports
+  facilities.csv    what each carrier pays for by the month
   {_SAMPLE}  made-up calls, in the form of a usage file
 
 Then:

@@ -2,9 +2,9 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
-from urllib.parse import quote
 
 import click
 import polars as pl
@@ -15,13 +15,16 @@ from rich.text import Text
 
 from meetpoint import api, render
 from meetpoint.cli.options import FOLDER, Shared, shared
-from meetpoint.demo.example import copy_example, last_whole_month
+from meetpoint.demo.example import copy_example, last_whole_month, made_up_entries
 from meetpoint.demo.traffic import as_csv_columns
 from meetpoint.embedded import Stack, free_port, run_stack
 from meetpoint.publisher import DEFAULT_BLOCK_SIZE, Outlet
 from meetpoint.rating.errors import ConfigurationError
 from meetpoint.rating.files.company_folder import load_company
+from meetpoint.rating.periods import months_later
 from meetpoint.readers import Chunk
+from meetpoint.streams.files import file_name
+from meetpoint.streams.journal import Journal
 
 _STEPS = 20
 _STEP_SECONDS = 0.25
@@ -54,18 +57,24 @@ def demo(options: Shared, calls: int) -> None:
         options.company_folder, options.data_folder, free_port(), free_port(), ["--metrics-port=0"]
     ) as stack:
         as_csv_columns(usage.events, company).write_csv(output / "usage.csv")
+        close = partial(api.close, options.company_folder, kafka=stack.kafka, redis=stack.redis, data=options.data)
+        # An earlier bill gives this month's a balance and payments to show.
+        journal, earlier = Journal(options.store), close(month=f"{months_later(usage.month, -1):%Y-%m}")
+        for entry in journal.vet(company, dict(enumerate(made_up_entries(earlier.bills))))[0]:
+            journal.enter(entry)
         console.print(f"Streaming {usage.events.height:,} made-up calls.\n")
         _stream(usage.events, stack, options, console)
         console.print(
             f"\n\nClosing the bills of {month}. Calls after an account's period stay open for its next bill.\n"
         )
-        run = api.close(options.company_folder, kafka=stack.kafka, redis=stack.redis, month=month, data=options.data)
+        run = close(month=month)
 
     for bill in run.bills:
-        (output / f"{quote(bill.bill_number, safe='')}.txt").write_text(render.bill_text(bill) + "\n", encoding="utf-8")
+        for form, ending in (("text", "txt"), ("html", "html"), ("pdf", "pdf")):
+            (output / f"{file_name(bill.bill_number)}.{ending}").write_bytes(render.bill_as(form, bill))
     (output / "bills.json").write_text(render.to_json(run) + "\n", encoding="utf-8")
     options.print(run, lambda: "\n\n\n".join([*map(render.bill_face, run.bills), render.run_summary(run)]))
-    console.print(f"\nThe bills, line by line, are in {output.resolve()} (*.txt and bills.json).")
+    console.print(f"\nThe bills, line by line, are in {output.resolve()} as PDF, HTML, text and JSON.")
 
 
 def _new_folder(wanted: Path | None) -> Path:

@@ -12,11 +12,13 @@ from meetpoint.api import data_folder, open_books
 from meetpoint.embedded import running_stack
 from meetpoint.rating.errors import ConfigurationError
 from meetpoint.render import to_json
+from meetpoint.streams.bill_store import BillStore
 from meetpoint.streams.books import Books
 from meetpoint.streams.servers import Kafka, Namespace
 
 Command = Callable[..., None]
 FOLDER = click.Path(file_okay=False, path_type=Path)
+FILE = click.Path(dir_okay=False, path_type=Path)
 _OF_UP = "Default: that of a running `meetpoint up`."
 
 
@@ -54,6 +56,10 @@ class Shared:
     def data_folder(self) -> Path:
         return data_folder(self.company_folder, self.data)
 
+    @property
+    def store(self) -> BillStore:
+        return BillStore(self.data_folder)
+
     def address_of(self, server: str) -> str:
         if address := getattr(self, server) or running_stack(self.data_folder).get(server):
             return str(address)
@@ -72,7 +78,7 @@ class Shared:
         click.echo(to_json(result) if self.format == "json" else text())
 
 
-def shared(*names: str) -> Callable[[Command], Command]:
+def shared(*names: str, company: bool = True) -> Callable[[Command], Command]:
     """Adds --company and these options, and passes them to the command as one `Shared`."""
 
     def decorate(command: Command) -> Command:
@@ -82,7 +88,7 @@ def shared(*names: str) -> Callable[[Command], Command]:
             command(Shared(**ours), **options)
 
         decorated: Command = gathered
-        for name in reversed(("company", *names)):
+        for name in reversed(("company", *names) if company else names):
             decorated = _OPTIONS[name](decorated)
         return decorated
 
@@ -93,6 +99,17 @@ SERVERS = ("kafka", "redis", "data", "namespace")
 usage_files = click.argument(
     "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path)
 )
+
+
+def write_output(path: Path | None, content: bytes) -> None:
+    if path is None:
+        click.echo(content, nl=False)
+        return
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise ConfigurationError(f"cannot write {path} ({error.strerror}); name another file") from None
+    click.echo(f"Wrote {path}.", err=True)
 
 
 def warn(*warnings: str) -> None:

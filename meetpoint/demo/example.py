@@ -1,13 +1,16 @@
 """The example company, and a month of made-up usage to go with it."""
 
 import shutil
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import polars as pl
 
 from meetpoint.demo.traffic import made_up_calls
+from meetpoint.rating.bill import Bill
+from meetpoint.rating.billing.entries import Entry
 from meetpoint.rating.classify import Classifier
 from meetpoint.rating.company import Company
 from meetpoint.rating.errors import ConfigurationError
@@ -50,3 +53,34 @@ def last_whole_month(company: Company, calls: int) -> Month:
     start = pl.col("ban").replace_strict(starts, default=date.min, return_dtype=pl.Date)
     in_time = Classifier(company).classify(events).select(pl.col("day") >= start).to_series()
     return Month(month, events.filter(in_time))
+
+
+def made_up_entries(bills: Iterable[Bill]) -> Iterator[Entry]:
+    """What might follow these bills: a payment of each, and an order and an outage on the first circuit."""
+    for number, bill in enumerate(bill for bill in bills if bill.circuits and bill.total_due > 0):
+        day, circuit = bill.bill_date, bill.circuits[0].circuit
+        entries: list[dict[str, object]] = [
+            {
+                "kind": "payment",
+                "date": day + timedelta(20),
+                "amount": bill.total_due,
+                "reference": f"ACH {7001 + number}",
+            }
+        ]
+        if number == 0:
+            entries += [
+                {
+                    "kind": "charge",
+                    "date": day + timedelta(9),
+                    "item": "trunk_installation",
+                    "quantity": 4,
+                    "reference": "ASR 5512",
+                },
+                {
+                    "kind": "outage",
+                    "circuit": circuit,
+                    "reported": f"{day + timedelta(14)}T03:10",
+                    "restored": f"{day + timedelta(14)}T14:25",
+                },
+            ]
+        yield from (Entry.model_validate({"ban": bill.ban, **entry}) for entry in entries)

@@ -1,10 +1,18 @@
-"""Tariffs and quotes as text."""
+"""Tariffs, quotes, explanations, rebills and what-ifs as text."""
 
+from collections.abc import Iterable
+from decimal import Decimal
 from textwrap import fill
 
+from meetpoint.rating.bill import ChargeLine
+from meetpoint.rating.billing.explanation import Explanation
+from meetpoint.rating.billing.rebill import Difference
+from meetpoint.rating.billing.what_if import Comparison
 from meetpoint.rating.quote import Quote
 from meetpoint.rating.tariff_view import TariffView
-from meetpoint.render.layout import Row, table
+from meetpoint.render.bills import section_text
+from meetpoint.render.document import charges_section, factors_section, held_section, usage_section
+from meetpoint.render.layout import Row, dollars, table
 
 _WIDTH = 110
 
@@ -60,3 +68,76 @@ def quote_text(quote: Quote) -> str:
 
 def _wrapped(text: str, lead: str) -> str:
     return fill(text, _WIDTH, initial_indent=lead, subsequent_indent="    ", break_on_hyphens=False)
+
+
+def charge_text(line: ChargeLine) -> str:
+    return section_text(charges_section(f"Line {line.line}", [line]))
+
+
+def explanation_text(explained: Explanation) -> str:
+    line, office = explained.line, explained.office
+    head = [
+        f"{explained.bill_number}, line {line.line}: {line.description}",
+        f"{line.end_office}, {line.jurisdiction} {line.direction}, in the period from {line.period_start}",
+        "",
+        f"Behind it are {explained.calls:,} calls of {explained.recorded_seconds:,} recorded seconds.",
+    ]
+    if explained.per == "minute":
+        head.append(
+            f"The office has {office.recorded:,} recorded minutes in all, and {office.chargeable:,} chargeable, "
+            f"rounded up to {office.billed:,}.\nEach call shares that rounding in proportion to its time."
+        )
+
+    def share(percent: Decimal, source: str) -> str:
+        return f"{percent.normalize():f}% ({source.replace('_', ' ')})"
+
+    rows: list[Row] = [
+        (
+            s.traffic,
+            s.where,
+            s.calls,
+            s.recorded_minutes,
+            s.counted,
+            share(s.interstate_percent, s.interstate_source),
+            share(s.voip_percent, s.voip_source),
+            s.quantity,
+        )
+        for s in explained.steps
+    ]
+    counted = {"minute": "Rounded", "call": "Calls charged", "query": "Queries"}[explained.per]
+    steps = table("<<>>><<>", ("Traffic", "Where", "Calls", "Minutes", counted, "PIU", "PVU", "Quantity"), rows)
+    formula = {"interstate": "PIU", "intrastate": "(1 - PIU) x (1 - PVU)", "voip": "(1 - PIU) x PVU"}[line.jurisdiction]
+    tail = [
+        f"Quantity  the sum of {counted.lower()} x {formula} = {explained.exact_quantity:,}, or {line.quantity:,}",
+        f"Rate      {line.rate:f}, from {line.tariff} {line.section}",
+        f"Amount    {line.quantity:,} x {line.rate:f} x {line.units} x {line.billing_percent}%"
+        f" = {dollars(line.amount)}",
+    ]
+    return "\n\n".join(["\n".join(head), steps, "\n".join(tail)])
+
+
+def difference_text(difference: Difference) -> str:
+    title = f"{difference.ban}, {difference.period_start} through {difference.period_end}"
+    if not difference.changes_anything:
+        return f"{title}: nothing differs from what is billed or confirmed."
+    sections = [
+        factors_section(difference.factors),
+        usage_section("Usage", difference.usage),
+        charges_section("Monthly charges", difference.monthly),
+        held_section(difference.held),
+    ]
+    outcome = "It goes on the next bill." if difference.confirmed else "Add --confirm to put it on the next bill."
+    parts = [title, *(section_text(section) for section in sections if section.rows)]
+    return "\n\n".join([*parts, f"The difference is {dollars(difference.difference)}. {outcome}"])
+
+
+def comparisons_text(comparisons: Iterable[Comparison]) -> str:
+    rows: list[Row] = []
+    for account in comparisons:
+        rows.append(account.ban)
+        rows += ((f"  {e.jurisdiction}", e.element, e.actual, e.what_if, e.difference) for e in account.elements)
+        rows.append(("  Total", "", account.actual, account.what_if, account.difference))
+        if account.actual_held or account.what_if_held:
+            change = account.what_if_held - account.actual_held
+            rows.append(("  Quantity held", "", account.actual_held, account.what_if_held, change))
+    return table("<<>>>", ("Account", "Element", "Actual", "What if", "Difference"), rows)

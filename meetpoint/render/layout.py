@@ -5,6 +5,11 @@ from decimal import Decimal
 
 from pydantic import TypeAdapter
 
+
+class Total(tuple[object, ...]):
+    """A row that sums those above it."""
+
+
 Row = Sequence[object] | str
 
 
@@ -14,7 +19,7 @@ def to_json(result: object) -> str:
 
 def table(alignments: str, headings: Sequence[str], rows: Iterable[Row]) -> str:
     """Columns aligned by `<` or `>`. A row that is a string stands on its own line."""
-    lines = [row if isinstance(row, str) else [_cell(value) for value in row] for row in (headings, *rows)]
+    lines = [row if isinstance(row, str) else [cell_text(value) for value in row] for row in (headings, *rows)]
     widths = [max(map(len, column)) for column in zip(*(line for line in lines if isinstance(line, list)), strict=True)]
     lines.insert(1, ["-" * width for width in widths])
 
@@ -25,9 +30,13 @@ def table(alignments: str, headings: Sequence[str], rows: Iterable[Row]) -> str:
     return "\n".join(line if isinstance(line, str) else aligned(line) for line in lines)
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, Decimal):
         return f"{value:,f}"
     if isinstance(value, int):
         return f"{value:,}"
     return "" if value is None else str(value)
+
+
+def dollars(amount: Decimal) -> str:
+    return f"-${-amount:,}" if amount < 0 else f"${amount:,}"

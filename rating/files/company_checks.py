@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from meetpoint.rating.company import Account, Company, Report, ResaleReport, Settings
 from meetpoint.rating.errors import Fault
+from meetpoint.rating.facility import Facility
 from meetpoint.rating.files.table_file import Table
 from meetpoint.rating.files.tariff_files import Read
 from meetpoint.rating.files.yaml_file import YamlFile
@@ -26,6 +27,7 @@ class Tables(NamedTuple):
     studies: Table[Study]
     serving_wire_centers: Table[ServingWireCenter]
     resale: Table[ResaleReport]
+    facilities: Table[Facility]
 
 
 def check_repeats(tables: Tables) -> None:
@@ -41,10 +43,13 @@ def check_repeats(tables: Tables) -> None:
         lambda row: (row.ban, row.tandem, row.effective_from), "ban, tandem and date"
     )
     tables.resale.forbid_repeats(lambda row: (row.ban, row.received), "ban and date")
+    tables.facilities.forbid_repeats(
+        lambda row: (row.ban, row.key, row.effective_from), "circuit, kind and effective_from"
+    )
     first_rows: dict[str, Account] = {}
     for line, row in tables.accounts.rows.items():
         first = first_rows.setdefault(row.ban.upper(), row)
-        if first.model_dump(exclude={"cic", "name"}) != row.model_dump(exclude={"cic", "name"}):
+        if first.model_dump(exclude={"cic", "name", "address"}) != row.model_dump(exclude={"cic", "name", "address"}):
             problem = f"{row.ban} differs from an earlier row in more than its cic and name"
             tables.accounts.fault(line, problem, "make the rows of one account agree")
 
@@ -61,7 +66,8 @@ def check_references(tables: Tables) -> None:
     refer(tables.trunk_groups, ("switch",), offices, "offices.csv")
     refer(tables.routes, ("one_end", "other_end"), offices, "offices.csv")
     refer(tables.serving_wire_centers, ("tandem", "serving_wire_center"), offices, "offices.csv")
-    for table in (tables.factors, tables.serving_wire_centers, tables.resale):
+    refer(tables.facilities, ("office", "far_office"), offices, "offices.csv")
+    for table in (tables.factors, tables.serving_wire_centers, tables.resale, tables.facilities):
         refer(table, ("ban",), tables.accounts.named("ban"), "accounts.csv")
     if not tables.trunk_groups.faulty_rows:
         refer(tables.studies, ("key",), {group.key for group in tables.trunk_groups.rows.values()}, "trunk_groups.csv")
@@ -166,3 +172,38 @@ def check_rules_allow(tables: Tables, company: Company) -> None:
         elif group.routing == "tandem" and not (homing and homing.tandem):
             problem = f"assumed minutes go to {group.switch}, which homes on no tandem"
             tables.trunk_groups.fault(line, problem, "list the group under its end office")
+
+
+def check_facilities(table: Table[Facility], company: Company) -> None:
+    network = company.network
+    for line, facility in table.rows.items():
+        state = company.accounts[facility.ban].state
+        chosen = (choice for where in (state, INTERSTATE) for choice in company.settings.tariffs[where])
+        layers = [
+            layer for choice in chosen for layer in company.library.values() if choice.id in (layer.id, layer.amends)
+        ]
+        names = {name for layer in layers for name, element in layer.elements.items() if facility.kind in element.at}
+        elements = (element for layer in layers for name, element in layer.elements.items() if name in names)
+        rows = [row for element in elements for rates in element.rates for row in rates.rows]
+        types = sorted({name for row in rows for name in row.type})
+        if not rows:
+            table.fault(line, f"the tariffs have no monthly rate for a {facility.kind}", "add one in an amendment")
+        elif facility.type not in types and all(row.type for row in rows):
+            table.fault(
+                line,
+                f"a {facility.kind} cannot be of type {facility.type or '(none)'}",
+                f"write one of {', '.join(types)}",
+            )
+        if facility.far_office and facility.billing_percent is None:
+            day = max(facility.installed, facility.effective_from)
+            for when in (day, *(later for later in company.eras if later > day)):
+                one, other = (network.offices.nearest(when, clli) for clli in (facility.office, facility.far_office))
+                if (
+                    airline_miles(one, other)
+                    and network.billing_percent(when, one, other, company.settings.owner) is None
+                ):
+                    table.fault(
+                        line,
+                        f"just one of {one.clli} and {other.clli} is ours",
+                        "fill in billing_percent, or add the route",
+                    )

@@ -6,20 +6,21 @@ from typing import Any, TypeVar
 
 from meetpoint.rating.company import Account, Company, Report, ResaleReport, Settings
 from meetpoint.rating.errors import ConfigurationError, Fault, refuse
+from meetpoint.rating.facility import Facility
 from meetpoint.rating.files import company_checks as checks
 from meetpoint.rating.files.area_code_files import read_area_codes
 from meetpoint.rating.files.table_file import Table, read_table
 from meetpoint.rating.files.tariff_files import read_tariffs
 from meetpoint.rating.files.text import read_text
 from meetpoint.rating.files.yaml_file import read_yaml
-from meetpoint.rating.network import Network, Office, Route, ServingWireCenter, Study, TrunkGroup
+from meetpoint.rating.network import History, Network, Office, Route, ServingWireCenter, Study, TrunkGroup
 
 T = TypeVar("T")
-_MODELS = (Office, Account, TrunkGroup, Route, Report, Study, ServingWireCenter, ResaleReport)
+_MODELS = (Office, Account, TrunkGroup, Route, Report, Study, ServingWireCenter, ResaleReport, Facility)
 _REQUIRED = (Office, Account, TrunkGroup)
 
 
-def load_company(folder: Path) -> Company:
+def load_company(folder: Path, *, with_shipped_tariffs: bool = True) -> Company:
     """The company, or a ConfigurationError with one line for each fault that could be found."""
     if not (folder / "company.yaml").exists():
         cure = "name a company folder with --company, or write one with `meetpoint init DIR`"
@@ -35,7 +36,7 @@ def load_company(folder: Path) -> Company:
 
     file = attempt(read_yaml, folder / "company.yaml")
     settings = attempt(file.parse, Settings) if file else None
-    library = attempt(read_tariffs, folder)
+    library = attempt(read_tariffs, folder, with_shipped=with_shipped_tariffs)
     area_codes = attempt(read_area_codes, folder / "npa_report.csv")
     read: list[Table[Any] | None] = [
         attempt(read_table, folder / f"{name}.csv", model, optional=model not in _REQUIRED)
@@ -64,21 +65,24 @@ def load_company(folder: Path) -> Company:
         raise ConfigurationError("\n".join(errors))
 
     sources = {table.path.name: table.text for table in tables if table.text} | {file.path.name: file.text}
-    sources |= {f"tariffs/{name}.yaml": tariff_file.text for name, (tariff_file, _) in library.items()}
+    sources |= {f"tariffs/{n:04}.yaml": tariff_file.text for n, (tariff_file, _) in enumerate(library.values())}
     if (report := folder / "npa_report.csv").exists():
         sources[report.name] = read_text(report)
     tariffs = {name: tariff for name, (_, tariff) in library.items()}
+    facilities = History(tables.facilities.sound, lambda row: (row.ban, row.key))
     company = Company(
         settings,
         tables.accounts.sound,
         network,
         tables.factors.sound,
         tables.resale.sound,
+        facilities,
         tariffs,
         area_codes,
         sources,
     )
     checks.check_rules_allow(tables, company)
+    checks.check_facilities(tables.facilities, company)
     if faults := [fault for table in tables for fault in table.faults]:
         raise refuse(faults)
     return company

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
 from pathlib import Path
+from typing import get_args
 
 from meetpoint.rating.errors import ConfigurationError, Fault, refuse
 from meetpoint.rating.files.yaml_file import YamlFile, read_yaml
-from meetpoint.rating.tariff import INTERSTATE, Element, TariffFile
-from meetpoint.rating.values import suggest
+from meetpoint.rating.tariff import INTERSTATE, Element, TariffFile, UsagePlace
+from meetpoint.rating.values import Facilities, suggest
 
 SHIPPED = Path(__file__).parent.parent.parent / "config"
 Read = tuple[YamlFile, TariffFile]
 
 
-def read_tariffs(company_folder: Path | None) -> dict[str, Read]:
+def read_tariffs(company_folder: Path | None, *, with_shipped: bool = True) -> dict[str, Read]:
     """Every tariff and amendment by id: the shipped ones, then the company's in the order of their names."""
-    library = dict(_shipped())
+    library = dict(_shipped()) if with_shipped else {}
     errors, own = [], []
     for path in sorted((company_folder / "tariffs").glob("*.y*ml")) if company_folder else ():
         try:
@@ -76,9 +77,17 @@ def _definition_faults(file: YamlFile, name: str, element: Element) -> Iterator[
     if not (element.name and element.per and element.at):
         cure = "give its name, per and at, or correct its id"
         yield file.fault(("elements", name), f"{name} does not say how it is charged", cure)
-    elif element.per.startswith("minute_") and not all(place.endswith("_segment") for place in element.at):
-        cure = "charge it at a segment, or per minute"
-        yield file.fault(("elements", name, "at"), f"an office has no miles or ends for {element.per}", cure)
+    elif not set(element.at) <= set(places := _places_for(element.per)):
+        cure = f"charge it at {' or '.join(places)}"
+        yield file.fault(("elements", name, "at"), f"nothing is charged per {element.per} there", cure)
+
+
+def _places_for(unit: str) -> tuple[str, ...]:
+    if unit == "each":
+        return ("order",)
+    if unit.startswith("month"):
+        return get_args(Facilities)
+    return tuple(place for place in get_args(UsagePlace) if "_" not in unit or place.endswith("_segment"))
 
 
 def _rate_faults(file: YamlFile, name: str, element: Element) -> Iterator[Fault]:

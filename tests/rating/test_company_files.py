@@ -71,7 +71,7 @@ def faults(folder):
         ("tariffs/mine.yaml", "direction: terminating", "zone: 1", 15, "both this row and row 1"),
         ("tariffs/mine.yaml", '        section: "1.1"\n', "", 11, "section is missing"),
         ("tariffs/mine.yaml", "2020-01-01", "2020-01-01\n        through: 2019-01-01", 11, "before it starts"),
-        ("tariffs/mine.yaml", "per: minute", "per: minute_mile", 9, "at a segment"),
+        ("tariffs/mine.yaml", "per: minute", "per: minute_mile", 9, "at tandem_segment or"),
         ("tariffs/mine.yaml", "    per: minute\n", "", 6, "how it is charged"),
         ("tariffs/mine.yaml", "id: mine", "id: united-nw-wn-u-11", 2, "amends: united-nw-wn-u-11"),
         ("tariffs/mine.yaml", "jurisdiction: ID", "amends: united-nw-wn-u-1", 4, "did you mean united-nw-wn-u-11?"),

@@ -4,7 +4,7 @@ import polars as pl
 
 from meetpoint.api import parse_month
 from meetpoint.rating import cells
-from meetpoint.rating.assembly import assemble
+from meetpoint.rating.billing.assembly import assemble
 from meetpoint.rating.classify import Classifier
 from meetpoint.readers import read_usage
 

@@ -1,0 +1,175 @@
+"""Assembles an account's whole bill from its open cells, its entries, and the bills before it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from itertools import chain, count
+
+import polars as pl
+
+from meetpoint.rating.bill import Bill, ChargeLine, Payment, total_of
+from meetpoint.rating.billing.balance import Balance
+from meetpoint.rating.billing.carried import Billed, Carried, Rebill, Statement
+from meetpoint.rating.billing.entries import Entry, standing
+from meetpoint.rating.billing.flat_rates import one_time_lines
+from meetpoint.rating.billing.monthly import FactorsOf, price_spans, service_record, service_spans
+from meetpoint.rating.billing.outages import outage_credits
+from meetpoint.rating.billing.usage_part import usage_part
+from meetpoint.rating.billing_rules import Interest
+from meetpoint.rating.company import Account, Company
+from meetpoint.rating.periods import due_date, months_later
+
+_MONTHS_OF_FACTORS = 36
+
+
+@dataclass(frozen=True, slots=True)
+class Assembled(Billed):
+    warnings: tuple[str, ...]
+
+
+def assemble(
+    company: Company,
+    account: Account,
+    month: date,
+    open_cells: pl.DataFrame,
+    history: Iterable[Billed] = (),
+    entries: Sequence[Entry] = (),
+    rebills: Sequence[Rebill] = (),
+) -> Assembled:
+    """The bill dated in `month`. `history` is newest first; `entries` and `rebills` are all that there have been."""
+    bills = iter(history)
+    last = next(bills, None)
+    pending_rebills = rebills[last.carried.rebills if last else 0 :]
+    usage = usage_part(company, account, month, open_cells, chain([last] if last else [], bills), pending_rebills)
+    own = usage.periods[-1]
+    bill_date = own.bill_date
+    before = last.carried if last else Carried(months_later(bill_date, -1, account.bill_day), (), {}, (), {}, {}, (), 0)
+
+    piu, pvu = (f.percent for f in usage.factors if f.period_start == own.start and f.traffic == "facility")
+    factors = dict(sorted(before.facility_factors.items())[-_MONTHS_OF_FACTORS:]) | {bill_date: (piu, pvu)}
+
+    def factors_of(service_month: date) -> tuple[Decimal, Decimal]:
+        return factors.get(service_month, (piu, pvu))
+
+    spans, service = service_spans(company, account, bill_date, before.first_month, before.service, factors_of)
+    monthly = [
+        *price_spans(company, account, spans),
+        *(line for rebill in pending_rebills for line in rebill.monthly_changes),
+    ]
+
+    live, taken = standing(entries, bill_date), set(before.entries)
+    new = [entry for entry in live if entry.id not in taken]
+    balance = Balance(company, account, bill_date, before.statements, live)
+    other: list[ChargeLine] = []
+    for of_entries, lines in _entered(company, account, bill_date, new, balance, factors_of):
+        # An entry that lacks a rate waits, whole, for a later bill.
+        if any(line.held for line in lines):
+            other += (line for line in lines if line.held)
+        else:
+            other += lines
+            taken.update(entry.id for entry in of_entries)
+    late = list(balance.late_charges(before.late_charged))
+    payments = list(_payments(entries, new, taken, bill_date))
+
+    numbers = count(1)
+    usage_lines = tuple(replace(line, line=next(numbers)) for line in usage.lines)
+    monthly_lines = tuple(replace(line, line=next(numbers)) for line in monthly)
+    other_lines = tuple(replace(line, line=next(numbers)) for line in (*other, *late))
+    previous = last.bill.total_due if last else total_of([])
+    current = total_of((*usage_lines, *monthly_lines, *other_lines))
+    bill = Bill(
+        ban=account.ban,
+        name=account.name,
+        address=account.address,
+        company=company.settings.name,
+        company_address=company.settings.address,
+        remit_to=company.settings.remit_to,
+        bill_number=f"{account.ban}-{bill_date:%Y%m%d}",
+        bill_date=bill_date,
+        due_date=due_date(company, account, bill_date),
+        previous_balance=previous,
+        payments_total=total_of(payments),
+        usage_total=total_of(usage_lines),
+        monthly_total=total_of(monthly_lines),
+        other_total=total_of(other_lines),
+        current_charges=current,
+        total_due=previous - total_of(payments) + current,
+        disputed=balance.disputed,
+        periods=usage.periods,
+        factors=usage.factors,
+        minutes=usage.minutes,
+        payments=tuple(payments),
+        usage=usage_lines,
+        held=usage.held,
+        monthly=monthly_lines,
+        other=other_lines,
+        circuits=tuple(service_record(company, account, bill_date)),
+    )
+
+    rule = company.billing_rules(account, bill_date).late_charge
+    charges = current - total_of(late) - total_of(line for line in other if line.kind == "dispute_credit")
+    statement = Statement(
+        bill.bill_number, bill_date, bill.due_date, charges, total_of(late), rule.value if rule else Interest()
+    )
+    late_charged = before.late_charged | {
+        line.reference: before.late_charged.get(line.reference, 0) + line.amount
+        for line in late
+        if line.reference and line.amount
+    }
+    carried = Carried(
+        first_month=before.first_month,
+        statements=(*before.statements, statement),
+        service=service,
+        spans=tuple(spans),
+        facility_factors=factors,
+        late_charged=late_charged,
+        entries=tuple(sorted(taken)),
+        rebills=len(rebills),
+    )
+    listed = {facility.key for facility in company.facilities_of(account.ban)}
+    warnings = [
+        f"{key.replace('|', ' ')} of {account.ban} has left facilities.csv; put it back with its disconnected date"
+        for key, billed in before.service.items()
+        if key not in listed and billed.stop >= bill_date
+    ]
+    return Assembled(bill, usage.cells, carried, (*usage.warnings, *warnings))
+
+
+def _entered(
+    company: Company, account: Account, bill_date: date, new: list[Entry], balance: Balance, factors_of: FactorsOf
+) -> Iterator[tuple[list[Entry], list[ChargeLine]]]:
+    for entry in new:
+        if entry.kind == "charge":
+            yield [entry], list(one_time_lines(company, account, entry, factors_of(bill_date)[0]))
+        elif entry.kind == "adjustment":
+            line = ChargeLine(
+                kind="adjustment",
+                reference=entry.reference,
+                description=entry.reason or "",
+                start=entry.day,
+                arithmetic="",
+                amount=entry.dollars,
+            )
+            yield [entry], [line]
+        elif entry.kind == "resolution":
+            yield [entry], list(balance.dispute_credits(entry))
+    yield from outage_credits(
+        company, account, bill_date, [entry for entry in new if entry.kind == "outage"], factors_of
+    )
+
+
+def _payments(entries: Sequence[Entry], new: list[Entry], taken: set[str], bill_date: date) -> Iterator[Payment]:
+    """New payments, and the reversal of any that was billed and is now void. Adds both to `taken`."""
+    by_id = {entry.id: entry for entry in entries}
+    for void in sorted(
+        (entry for entry in entries if entry.kind == "void" and entry.day <= bill_date), key=lambda entry: entry.day
+    ):
+        payment = by_id[void.voids or ""]
+        if payment.kind == "payment" and payment.id in taken and void.id not in taken:
+            taken.add(void.id)
+            yield Payment(date=void.day, reference=payment.reference, amount=-payment.dollars)
+    for entry in new:
+        if entry.kind == "payment":
+            taken.add(entry.id)
+            yield Payment(date=entry.day, reference=entry.reference, amount=entry.dollars)

@@ -1,0 +1,132 @@
+"""The working of one usage line, from its calls to its amount."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+import polars as pl
+
+from meetpoint.rating.bill import Exact, Factor, OfficeMinutes, UsageLine
+from meetpoint.rating.cells import PATH, era_of_day
+from meetpoint.rating.company import Account, Company
+from meetpoint.rating.exact import half_up
+from meetpoint.rating.lines import Portion, write_lines
+from meetpoint.rating.periods import Period
+from meetpoint.rating.pricing import Pricer
+from meetpoint.rating.shares import WHOLE
+from meetpoint.rating.usage import MINUTE_MS, Usage
+
+_PLACES = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """Like calls, and what they give the line. `counted` is their minutes after rounding, or their calls or queries."""
+
+    traffic: str
+    where: str
+    calls: int
+    recorded_minutes: Exact
+    counted: Exact
+    interstate_percent: Exact
+    interstate_source: str
+    voip_percent: Exact
+    voip_source: str
+    quantity: Exact
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    bill_number: str
+    line: UsageLine
+    per: str
+    calls: int
+    recorded_seconds: Exact
+    office: OfficeMinutes
+    steps: tuple[Step, ...]
+    exact_quantity: Exact
+
+
+@dataclass(frozen=True, slots=True)
+class Working:
+    explanation: Explanation
+    cells: pl.DataFrame  # those of the calls behind the line
+
+
+def explain(
+    company: Company,
+    account: Account,
+    period: Period,
+    cells: pl.DataFrame,
+    factors: Iterable[Factor],
+    line: UsageLine,
+    bill_number: str,
+) -> Working | None:
+    """None if these files do not give that line."""
+    pricer = Pricer(company, account, period, cells, factors)
+    office = pricer.office(line.end_office)
+    terms = (line.jurisdiction, line.direction, line.element, line.rate, line.units, line.billing_percent)
+    portions = [
+        p
+        for p in office.portions
+        if terms
+        == (
+            p.jurisdiction,
+            p.usage.path.direction,
+            p.charge.element,
+            p.charge.rate.dollars,
+            p.charge.units,
+            p.charge.billing_percent,
+        )
+    ]
+    denominator = office.minute * WHOLE**2
+    if [written.quantity for written in write_lines(period.start, line.end_office, portions, denominator)] != [
+        line.quantity
+    ]:
+        return None
+
+    def step(portion: Portion) -> Step:
+        usage = portion.usage
+        interstate, voip = pricer.shares.interstate(usage), pricer.shares.voip(usage)
+        return Step(
+            traffic=_traffic(usage, period),
+            where=portion.charge.where,
+            calls=usage.calls,
+            recorded_minutes=half_up(usage.duration_ms if usage.calls else 0, MINUTE_MS, _PLACES),
+            counted=half_up(portion.counted, office.minute, _PLACES),
+            interstate_percent=interstate.percent,
+            interstate_source=interstate.source,
+            voip_percent=voip.percent if portion.charge.basis == "minute" else Decimal(0),
+            voip_source=voip.source,
+            quantity=half_up(portion.counted * portion.parts, denominator, _PLACES),
+        )
+
+    key = [*PATH, "era", "jurisdiction", "ip"]
+    rows = list({(*p.usage.path, p.usage.era, p.usage.jurisdiction, p.usage.ip) for p in portions if p.usage.calls})
+    dated = cells.with_columns(era_of_day(company))
+    behind = dated.join(pl.DataFrame(rows, dated.select(key).schema, orient="row"), key, "semi").drop("era")
+    explanation = Explanation(
+        bill_number=bill_number,
+        line=line,
+        per=portions[0].charge.basis,
+        calls=int(behind["calls"].sum()),
+        recorded_seconds=Decimal(int(behind["duration_ms"].sum())).scaleb(-3),
+        office=office.minutes,
+        steps=tuple(map(step, portions)),
+        exact_quantity=half_up(sum(p.counted * p.parts for p in portions), denominator, _PLACES),
+    )
+    return Working(explanation, behind)
+
+
+def _traffic(usage: Usage, period: Period) -> str:
+    path = usage.path
+    parts = [
+        path.routing,
+        path.trunk_group,
+        f"numbers {usage.jurisdiction}" if usage.calls else "added, not recorded",
+        path.call_class.replace("_", "-") if path.call_class != "ordinary" else "",
+        path.features,
+        f"ip {usage.ip}" if usage.ip else "",
+        f"from {usage.era}" if usage.era > period.start else "",
+    ]
+    return ", ".join(filter(None, parts))

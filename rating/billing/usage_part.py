@@ -1,0 +1,128 @@
+"""The usage on a bill: its own period, and every earlier one that has open usage or a rebill."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from decimal import Decimal
+
+import polars as pl
+
+from meetpoint.rating.bill import BilledPeriod, Factor, HeldLine, OfficeMinutes, UsageLine
+from meetpoint.rating.billing.carried import Billed, Rebill
+from meetpoint.rating.billing.closed import Standing
+from meetpoint.rating.cells import MEASURES, within
+from meetpoint.rating.company import Account, Company
+from meetpoint.rating.factors import factors_for, reach
+from meetpoint.rating.periods import ONE_DAY, Period, months_later, period_billed_in, period_holding
+from meetpoint.rating.pricing import price
+
+
+@dataclass(frozen=True, slots=True)
+class UsagePart:
+    periods: tuple[BilledPeriod, ...]
+    factors: tuple[Factor, ...]
+    minutes: tuple[OfficeMinutes, ...]
+    lines: tuple[UsageLine, ...]
+    held: tuple[HeldLine, ...]
+    cells: pl.DataFrame  # those that it takes out of the open usage
+    warnings: tuple[str, ...]
+
+
+def usage_part(
+    company: Company,
+    account: Account,
+    month: date,
+    open_cells: pl.DataFrame,
+    history: Iterable[Billed] = (),
+    pending_rebills: Sequence[Rebill] = (),
+) -> UsagePart:
+    """`history` is the account's bills, newest first. It is read only as far back as is needed."""
+    own = period_billed_in(company, account, month)
+    rebills = {rebill.period_start: rebill for rebill in pending_rebills}
+    days = {*open_cells.filter(pl.col("day") <= own.end)["day"].unique(), *rebills}
+    earlier = list(_reaching(history, min([own.start, *days]) - reach(company, account, own)))
+    if earlier:
+        last = earlier[0].bill
+        follows = months_later(last.bill_date, 1, account.bill_day) == own.bill_date
+        next_day = last.periods[-1].end + ONE_DAY
+        own = replace(own, start=next_day if follows else max(own.start, next_day))
+        if account.ban in company.unmeasured_groups:  # a month that was skipped owes its assumed minutes
+            days.update(next_day + timedelta(n) for n in range((own.start - next_day).days))
+
+    factors: list[Factor] = []
+    minutes: list[OfficeMinutes] = []
+    lines: list[UsageLine] = []
+    held: list[HeldLine] = []
+    periods, taken, warnings = [], [], []
+    for period in [*_earlier_periods(company, account, sorted(d for d in days if d < own.start), own, earlier), own]:
+        new, rebill = within(open_cells, period), rebills.get(period.start)
+        if new.select(pl.any_horizontal(pl.col(MEASURES) < 0).any()).item():
+            warnings.append(
+                f"the ledger lacks usage of {account.ban} from {period.start} to {period.end} that is already billed, "
+                "so late usage for those days waits; restore Redis, or publish that period's usage again"
+            )
+            if period is not own and not rebill:
+                continue
+            new = new.clear()
+        standing = Standing.of(period, earlier)
+        used = rebill.factors if rebill else standing.factors or _factors(company, account, period, open_cells, earlier)
+        cells = pl.concat([new, standing.cells])
+        priced = price(company, account, period, cells, used)
+        # A confirmed rebill is billed as it was shown, unless the period has had more calls since.
+        as_confirmed = rebill if rebill and rebill.calls == cells["calls"].sum() else None
+        lines += standing.usage_changes((as_confirmed or priced).usage)
+        held += standing.held_changes((as_confirmed or priced).held)
+        factors += used
+        minutes += priced.minutes
+        taken.append(new)
+        seconds = Decimal(int(new["duration_ms"].sum())).scaleb(-3)
+        periods.append(
+            BilledPeriod(
+                start=period.start,
+                end=period.end,
+                bill_date=period.bill_date,
+                before_first_bill=period.before_first_bill,
+                calls=int(new["calls"].sum()),
+                recorded_seconds=seconds,
+            )
+        )
+    return UsagePart(
+        tuple(periods), tuple(factors), tuple(minutes), tuple(lines), tuple(held), pl.concat(taken), tuple(warnings)
+    )
+
+
+def _reaching(history: Iterable[Billed], day: date) -> Iterator[Billed]:
+    """The bills since that day, and one more."""
+    for billed in history:
+        yield billed
+        if billed.bill.periods[-1].end < day:
+            return
+
+
+def _earlier_periods(
+    company: Company, account: Account, days: list[date], own: Period, earlier: list[Billed]
+) -> list[Period]:
+    """The periods of those days. One that was billed keeps its bounds, whatever the bill day is now."""
+    fixed = {own} | {Period.of(p) for billed in earlier for p in billed.bill.periods}
+    found: list[Period] = []
+    for day in days:
+        if found and day <= found[-1].end:
+            continue
+        period = next((period for period in fixed if period.start <= day <= period.end), None)
+        if period is None:
+            period = period_holding(company, account, day)
+            start = max([period.start, *(other.end + ONE_DAY for other in fixed if other.end < day)])
+            end = min([period.end, *(other.start - ONE_DAY for other in fixed if other.start > day)])
+            first_bill = earlier[0].carried.statements[0].bill_date if earlier else own.bill_date
+            period = Period(start, end, period.bill_date, before_first_bill=period.bill_date < first_bill)
+        found.append(period)
+    return found
+
+
+def _factors(
+    company: Company, account: Account, period: Period, open_cells: pl.DataFrame, earlier: list[Billed]
+) -> tuple[Factor, ...]:
+    """For a period that has not been billed: those of its own bill date."""
+    last = next((billed.bill for billed in earlier if billed.bill.periods[-1].end < period.start), None)
+    known = pl.concat([open_cells, *(billed.cells for billed in earlier)])
+    return factors_for(company, account, period, known, last.own_factors if last else ())

@@ -1,0 +1,91 @@
+"""What an analyst asks of the issued bills: the working of a line, the calls behind it, and what-ifs."""
+
+import time
+from datetime import date
+
+import polars as pl
+
+from meetpoint.rating.bill import ChargeLine, UsageLine
+from meetpoint.rating.billing.closed import Standing
+from meetpoint.rating.billing.explanation import Working, explain
+from meetpoint.rating.billing.rebill import find_period
+from meetpoint.rating.billing.what_if import Comparison, compare
+from meetpoint.rating.company import Company
+from meetpoint.rating.errors import ConfigurationError, MeetpointError
+from meetpoint.rating.factors import factors_for
+from meetpoint.rating.lines import usage_key
+from meetpoint.rating.periods import Period
+from meetpoint.rating.pricing import price
+from meetpoint.streams.archive import Archive
+from meetpoint.streams.bill_store import BillStore, Issued
+from meetpoint.streams.books import Books
+from meetpoint.streams.journal import Journal
+
+
+def find_line(issued: Issued, number: int) -> UsageLine | ChargeLine:
+    lines: list[UsageLine | ChargeLine] = [*issued.bill.usage, *issued.bill.monthly, *issued.bill.other]
+    if not 1 <= number <= len(lines):
+        raise ConfigurationError(f"{issued.bill.bill_number} has {len(lines)} lines; see them with `meetpoint bill`")
+    return lines[number - 1]
+
+
+def explain_usage(store: BillStore, history: list[Issued], line: UsageLine) -> tuple[Working, list[Issued]]:
+    """The working under the files that priced the line, and the bills up to the one that charged it.
+
+    A reversal is explained by the charge that it reverses.
+    """
+    if line.kind == "reversal":
+        earlier = (
+            (n, old) for n, issued in enumerate(history) if n for old in issued.bill.usage if old.kind == "charge"
+        )
+        position, line = next((n, old) for n, old in earlier if usage_key(old) == usage_key(line))
+        history = history[position:]
+    issued = history[0]
+    period = next(Period.of(period) for period in issued.bill.periods if period.start == line.period_start)
+    standing = Standing.of(period, history)
+    rebills = [
+        r for r in Journal(store).rebills(issued.bill.ban)[: issued.carried.rebills] if r.period_start == period.start
+    ]
+    for configuration in (issued.configuration, *(rebill.configuration for rebill in rebills[-1:])):
+        company = store.company_as_of(configuration)
+        account = company.accounts[issued.bill.ban]
+        if working := explain(
+            company, account, period, standing.cells, standing.factors, line, issued.bill.bill_number
+        ):
+            return working, history
+    raise MeetpointError(f"this version prices line {line.line} otherwise; `meetpoint rebill` shows the difference")
+
+
+def calls_behind(store: BillStore, history: list[Issued], working: Working, wait_seconds: float) -> pl.DataFrame:
+    """Waits for the archive to catch up, and never returns calls that do not add up to the line."""
+    wanted, deadline = working.explanation, time.monotonic() + wait_seconds
+    cut_offs = [issued.cut_off.offsets for issued in history]
+    while True:
+        calls = Archive(store.data_folder).calls_of(history[0].bill.ban, working.cells, cut_offs)
+        seconds = calls["duration_seconds"].sum()
+        if (calls.height, seconds) == (wanted.calls, wanted.recorded_seconds):
+            return calls
+        if time.monotonic() > deadline:
+            raise MeetpointError(
+                f"the archive has {calls.height:,} calls of {seconds} seconds, but the line has {wanted.calls:,} of "
+                f"{wanted.recorded_seconds}; check that a worker is running with this --data folder, and try again"
+            )
+        time.sleep(0.25)
+
+
+def what_if_closed(store: BillStore, other: Company, month: date, ban: str) -> Comparison:
+    history = list(store.history(ban))
+    period = find_period(history, month)
+    standing, account = Standing.of(period, history), other.accounts[ban]
+    last = next((issued.bill for issued in history if issued.bill.periods[-1].end < period.start), None)
+    factors = factors_for(
+        other, account, period, pl.concat(issued.cells for issued in history), last.own_factors if last else ()
+    )
+    priced = price(other, account, period, standing.cells, factors)
+    return compare(ban, (standing.usage, standing.held), (priced.usage, priced.held))
+
+
+def what_if_open(books: Books, other: Company, ban: str) -> Comparison:
+    usage = books.open_usage(ban)
+    actual, what_if = (books.price_open(company, ban, usage) for company in (books.company, other))
+    return compare(ban, (actual.lines, actual.held), (what_if.lines, what_if.held))
