@@ -2,7 +2,8 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -14,7 +15,7 @@ from meetpoint.rating.files.company_folder import load_company
 from meetpoint.readers import read_usage
 from meetpoint.streams.bill_store import BillStore
 from meetpoint.streams.books import Books
-from meetpoint.streams.close import Close, Order
+from meetpoint.streams.close import Close, Order, reprint
 from meetpoint.streams.ledger import Ledger
 from meetpoint.streams.servers import Kafka, Namespace
 
@@ -41,14 +42,35 @@ def close(
     period has not ended is left open, and listed in the result. With `dry_run` nothing is issued. With
     `strict`, records in suspense or anything held raise MeetpointError, and nothing is issued.
     """
-    if month is not None and date is not None:
-        raise ConfigurationError("give a month or a date to close, not both")
-    first_day = parse_month(f"{date:%Y-%m}") if date else None if month is None else parse_month(month)
-    books = open_books(company, redis, data, namespace)
-    today = dt.datetime.now(books.company.settings.time_zone).date()
-    chosen = [accounts] if isinstance(accounts, str) else list(accounts)
-    order = Order(first_day, today, date, chosen, dry_run, strict, wait)
-    return Close(books, Kafka(kafka, Namespace(namespace)), order).run()
+    order = CloseRequest(month, date, accounts, dry_run, strict, wait)
+    return order.run(company, data, namespace, lambda server: {"kafka": kafka, "redis": redis}[server])
+
+
+@dataclass(frozen=True, slots=True)
+class CloseRequest:
+    month: str | None
+    date: dt.date | None
+    accounts: Iterable[str]
+    dry_run: bool
+    strict: bool
+    wait: float
+
+    def run(
+        self, company: Location, data: Location | None, namespace: str, address_of: Callable[[str], str]
+    ) -> BillRun:
+        date = self.date.date() if isinstance(self.date, dt.datetime) else self.date
+        if date is not None and (self.month is not None or not isinstance(date, dt.date)):
+            raise ConfigurationError("give a month such as '2026-11', or a date as a datetime.date, but not both")
+        month = parse_month(f"{date:%Y-%m}") if date else None if self.month is None else parse_month(self.month)
+        chosen = [self.accounts] if isinstance(self.accounts, str) else list(self.accounts)
+        order = Order(month, dt.date.min, date, chosen, self.dry_run, self.strict, self.wait)
+        try:
+            books = open_books(company, address_of("redis"), data, namespace)
+            kafka = Kafka(address_of("kafka"), Namespace(namespace))
+        except ConfigurationError as error:
+            return reprint(BillStore(data_folder(company, data)), order, error)
+        today = dt.datetime.now(books.company.settings.time_zone).date()
+        return Close(books, kafka, replace(order, today=today)).run()
 
 
 def rate(company: Location, files: Iterable[Location], *, month: str) -> BillRun:

@@ -50,6 +50,7 @@ class Stack:
     kafka: str
     redis: str
     children: tuple[Child, ...]
+    last_ended_badly: bool
 
     def check(self) -> None:
         for child in self.children:
@@ -58,7 +59,7 @@ class Stack:
 
 @contextmanager
 def run_stack(
-    company: Path, data: Path, kafka_port: int, redis_port: int, worker_options: Sequence[str]
+    company: Path, data: Path, kafka_port: int, redis_port: int, metrics_port: int, namespace: str = ""
 ) -> Iterator[Stack]:
     """Runs the three until the block ends, and tells `running_stack` where they are."""
     try:
@@ -71,22 +72,28 @@ def run_stack(
             flock(announcement, LOCK_EX | LOCK_NB)
         except BlockingIOError:
             raise ConfigurationError(f"`meetpoint up` is already running on {data}; use that one") from None
+        ended_badly = announcement.tell() > 0
         announcement.truncate(0)
-        addresses = {"kafka": f"{LOOPBACK}:{kafka_port}", "redis": f"redis://{LOOPBACK}:{redis_port}"}
+        addresses = {
+            "kafka": f"{LOOPBACK}:{kafka_port}",
+            "redis": f"redis://{LOOPBACK}:{redis_port}",
+            "namespace": namespace,
+        }
         servers = (
             running.enter_context(run_broker(kafka_port, data)),
             running.enter_context(run_redis(redis_port, data)),
         )
-        options = {"company": company, "data": data, **addresses, "session-timeout": 6}
+        options = {"company": company, "data": data, **addresses, "session-timeout": 6, "metrics-port": metrics_port}
         command = [sys.executable, "-P", "-m", "meetpoint", "worker", *(f"--{k}={v}" for k, v in options.items())]
-        worker = running.enter_context(run_child("worker", [*command, *worker_options], data))
+        worker = running.enter_context(run_child("worker", command, data))
         worker.wait_until(lambda: "Worker started" in worker.log.read_text(errors="replace"))
         print(json.dumps(addresses), file=announcement, flush=True)
-        yield Stack(addresses["kafka"], addresses["redis"], (*servers, worker))
+        yield Stack(addresses["kafka"], addresses["redis"], (*servers, worker), ended_badly)
+        announcement.truncate(0)
 
 
 def running_stack(data: Path) -> dict[str, str]:
-    """The `kafka` and `redis` of the stack that runs on this data folder, if one does."""
+    """The `kafka`, `redis` and `namespace` of the stack that runs on this data folder, if one does."""
     with suppress(OSError, ValueError), (data / _ANNOUNCEMENT).open() as announcement:
         try:
             flock(announcement, LOCK_SH | LOCK_NB)

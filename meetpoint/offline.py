@@ -61,16 +61,19 @@ def rate_chunks(company: Company, chunks: Iterable[Chunk], month: date) -> BillR
         suspended = calls.filter(outcome="suspended")
         outcomes += Counter(dict(calls["outcome"].value_counts().iter_rows())) + Counter(suspended=len(chunk.bad_rows))
         reasons += Counter(suspended["reason"]) + Counter({Refusal.UNREADABLE_ROW.value: len(chunk.bad_rows)})
-        details = Counter(dict((details + Counter(explain_suspense(suspended))).most_common(1_000)))
+        details += Counter(explain_suspense(suspended)) + Counter(map(str, chunk.bad_rows[:_WARNINGS_SHOWN]))
+        details = Counter(dict(details.most_common(1_000)))
 
     by_account = cells.add([total, *pending]).partition_by("ban", as_dict=True, include_key=False)
-    bills = (
+    bills = tuple(
         assemble(company, account, month, by_account.get((ban,), cells.NO_CELLS)).bill
         for ban, account in company.accounts.items()
     )
+    warnings = [f"{count:,} suspended: {detail}" for detail, count in details.most_common(_WARNINGS_SHOWN)]
+    if outcomes["accepted"] and not any(period.calls for bill in bills for period in bill.periods):
+        warnings.append(
+            f"every call comes after the periods billed in {month:%Y-%m}; a bill is dated when its period ends"
+        )
     return BillRun(
-        bills=tuple(bills),
-        records=Records.of(**outcomes),
-        suspense=dict(sorted(reasons.items())),
-        warnings=tuple(f"{count:,} suspended: {detail}" for detail, count in details.most_common(_WARNINGS_SHOWN)),
+        bills=bills, records=Records.of(**outcomes), suspense=dict(sorted(reasons.items())), warnings=tuple(warnings)
     )

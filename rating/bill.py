@@ -199,11 +199,12 @@ class Records:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class OpenAccount:
-    """An account that a close left open, and why."""
+    """An account that a close left open, and why. It `failed` if it was due but could not be priced."""
 
     ban: str
     bill_date: date
     reason: str
+    failed: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

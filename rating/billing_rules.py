@@ -82,7 +82,7 @@ class Interest(Model):
 
     def working(self, amount: Decimal, days: int) -> str:
         if self.per_day is not None:
-            return f"{amount:,} x ({1 + self.per_day}^{days} - 1)"
+            return f"{amount:,} x ({(1 + self.per_day).normalize():f}^{days} - 1)"
         return f"{amount:,} x {self.per_month} x {days}/{MONTH_DAYS}"
 
 

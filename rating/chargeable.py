@@ -14,8 +14,6 @@ from meetpoint.rating.periods import Period
 from meetpoint.rating.rules import AssumedMinutes
 from meetpoint.rating.usage import MINUTE_MS, Usage
 
-_NOT_RETURNED = ("toll_free", "900")  # such calls bring no terminating traffic back
-
 
 def unrecorded(company: Company, account: Account, period: Period, recorded: list[Usage]) -> Iterator[Usage | HeldLine]:
     """The time to add. Whatever a group did record in a direction takes the place of any estimate for it."""
@@ -26,7 +24,9 @@ def unrecorded(company: Company, account: Account, period: Period, recorded: lis
         recorded_ms[usage.path.trunk_group, usage.path.direction] += usage.duration_ms
     for usage in recorded:
         if usage.path.direction == "originating" and usage.path.call_class not in ("lidb", "blocked"):
-            yield from _from_studies(company, usage, derive=not recorded_ms[usage.path.trunk_group, "terminating"])
+            left_out = company.tariff(account.state, usage.era, account.ban).rules.derived_terminating_leaves_out
+            counts = not (left_out and usage.path.call_class in left_out.value)
+            yield from _from_studies(company, usage, counts and not recorded_ms[usage.path.trunk_group, "terminating"])
     for key in () if period.before_first_bill else company.unmeasured_groups.get(account.ban, ()):
         yield from _assumed(company, account, period, key, recorded_ms)
 
@@ -45,7 +45,7 @@ def _from_studies(company: Company, usage: Usage, derive: bool) -> Iterator[Usag
             yield usage._replace(calls=0, duration_ms=added_ms, queries=0)
             break
     ratio = next((study.terminating_ratio for study in studies if study.terminating_ratio is not None), None)
-    if derive and ratio and path.call_class not in _NOT_RETURNED:
+    if derive and ratio:
         inbound = path._replace(direction="terminating", call_class="ordinary", features="")
         yield Usage(inbound, usage.era, duration_ms=_ms(usage.duration_ms * Fraction(ratio)))
 

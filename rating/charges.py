@@ -141,9 +141,11 @@ def _legs(
 ) -> Iterator[Leg]:
     owner, end_office = company.settings.owner, homing.end_office
 
-    def segment(place: str, one: Office, other: Office) -> Iterator[Leg]:
+    def segment(place: str, one: Office, other: Office, through_ours: bool = False) -> Iterator[Leg]:
         if miles := airline_miles(one, other):
             percent = company.network.billing_percent(day, one, other, owner)
+            if through_ours and not percent and not company.network.routes.on(day, frozenset((one.clli, other.clli))):
+                percent = None
             owned_ends = (one.owner == owner) + (other.owner == owner)
             yield Leg(place, f"{one.clli} to {other.clli}", miles, owned_ends, percent)
 
@@ -157,7 +159,10 @@ def _legs(
     if homing.tandem and path.routing == "tandem":
         if homing.tandem.owner == owner:
             yield Leg("tandem", homing.tandem.clli)
-        yield from segment("tandem_segment", wire_center or homing.tandem, homing.host or end_office)
+        far_end = homing.host or end_office
+        # Between two other companies' offices, a route that we carry part of still needs its percentage.
+        part_is_ours = company.network.billing_percent(day, homing.tandem, far_end, owner) != 0
+        yield from segment("tandem_segment", wire_center or homing.tandem, far_end, bool(wire_center) and part_is_ours)
     if homing.host:
         yield from segment("remote_segment", homing.host, end_office)
 

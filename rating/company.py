@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
+import polars as pl
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from meetpoint.rating.area_codes import AreaCodes
@@ -35,8 +36,9 @@ from meetpoint.rating.values import (
 
 def _time_zone(name: Any) -> ZoneInfo:
     try:
+        pl.Series([0], dtype=pl.Datetime("ms", "UTC")).dt.convert_time_zone(name)  # it knows fewer names
         return ZoneInfo(name)
-    except (KeyError, ValueError, OSError, TypeError):
+    except (KeyError, ValueError, OSError, TypeError, pl.exceptions.PolarsError):
         raise InvalidValueError(f"{name!r} is not a time zone", "write one such as America/Chicago") from None
 
 

@@ -10,6 +10,7 @@ from meetpoint.rating.billing_rules import Grace, Interest, MinimumPeriod, Outag
 from meetpoint.rating.conditions import WrittenBand
 from meetpoint.rating.values import (
     BEGINNING,
+    CallClass,
     Count,
     Day,
     Direction,
@@ -118,6 +119,7 @@ class Rules(BillingRules):
     assumed_minutes: Rule[dict[FeatureGroup, AssumedMinutes]] | None = None
     non_conversation_additive: Rule[OneOrMore[FeatureGroup]] | None = None
     derived_terminating: Rule[OneOrMore[FeatureGroup]] | None = None
+    derived_terminating_leaves_out: Rule[OneOrMore[CallClass]] | None = None
     resale: Rule[Resale] | None = None
     blocking: Rule[Blocking] | None = None
     interstate_only: Rule[OneOrMore[FacilityKind]] | None = None

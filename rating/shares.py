@@ -30,7 +30,9 @@ class Shares:
         }
 
     def interstate(self, usage: Usage) -> Share:
-        if usage.jurisdiction == "unknown":
+        # An older feature group's numbers often show only the way to the carrier, so its own report prevails.
+        of_its_group = self._find("piu", f"feature_group_{usage.path.feature_group.lower()}", usage)
+        if usage.jurisdiction == "unknown" or of_its_group:
             return self._narrowest("piu", usage)
         by_numbers = Share(WHOLE * (usage.jurisdiction == "interstate"), CALL_DETAIL)
         return self._find("developed_piu", usage.path.direction, usage) or by_numbers

@@ -62,7 +62,9 @@ Code = Annotated[str, _written(r"\w[\w.-]{0,31}", "a code", "use up to 32 letter
 Ban = Annotated[str, _written(r"\w[\w ./-]{0,39}", "an account number", "use up to 40 letters, digits or . _ - /", str)]
 State = Annotated[str, _written("[A-Za-z]{2}", "a state", "write its two-letter postal code", str.upper)]
 Cic = Annotated[str, _written(r"\d{1,4}", "a carrier code", "write its four digits", lambda cic: cic.zfill(4))]
-Day = Annotated[date, _written(r"(19|2\d)\d\d-\d\d-\d\d", "a date", "write it as YYYY-MM-DD", date.fromisoformat)]
+Day = Annotated[
+    date, _written(r"(19|2\d)\d\d-\d\d-\d\d", "a date", "write it as YYYY-MM-DD, in 1900 to 2999", date.fromisoformat)
+]
 Count = Annotated[int, _written(r"\d{1,9}", "a whole number", "write digits alone", int)]
 Percent = Annotated[
     Decimal, _written(r"\d{1,3}(\.\d\d?)? ?%?", "a percentage", "write 0 to 100, with at most two decimals", _percent)

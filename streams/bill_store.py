@@ -27,6 +27,7 @@ from meetpoint.streams.files import count_numbered, file_name, numbered, read_st
 class CutOff:
     """For each shard, how far it had posted each "topic id:partition" when the cells were read; and the counts."""
 
+    namespace: str
     offsets: list[dict[str, int]]
     records: Records
     suspense: dict[str, int]

@@ -16,7 +16,7 @@ from meetpoint.rating.identity import HOUR_MS
 from meetpoint.rating.periods import months_later, period_billed_in
 from meetpoint.rating.values import suggest
 from meetpoint.streams.announce import announce_bills
-from meetpoint.streams.bill_store import CutOff, Issued
+from meetpoint.streams.bill_store import BillStore, CutOff, Issued
 from meetpoint.streams.books import Books, OpenUsage
 from meetpoint.streams.journal import Journal
 from meetpoint.streams.progress import Mark
@@ -44,6 +44,7 @@ class Close:
         self._journal = Journal(books.store)
         self._bills: dict[tuple[str, date], Issued] = {}
         self._open: list[OpenAccount] = []
+        self._issued_any = False
         self._out_of_order: list[str] = []
         self._warnings: list[str] = []
 
@@ -55,7 +56,7 @@ class Close:
             raise MeetpointError(f"months cannot be closed out of order: {self._out_of_order[0]}")
         if due:
             # 1. Wait until all that was published before now is in the ledger.
-            if lag := Mark.now(Topics(self._kafka)).wait(books.ledger.open(), order.wait_seconds):
+            if lag := self._end_of_usage().wait(books.ledger.open(), order.wait_seconds):
                 raise MeetpointError(
                     f"{lag:,} published messages are still not posted after {order.wait_seconds:g} seconds, so "
                     "nothing was closed; check that a worker is running on this Kafka and Redis, or raise --wait"
@@ -65,8 +66,7 @@ class Close:
             # 2. Price each account's open usage, and store the bill with its cells.
             configuration = "" if order.dry_run else books.store.keep_configuration(books.company.sources)
             for account, month in due:
-                while not self._issue(account, month, configuration) and self._due(account.ban, month):
-                    pass
+                self._close_account(account, month, configuration)
 
         try:
             # 3. Take the billed cells out of the ledger, let old identities go, and publish the bills.
@@ -111,6 +111,8 @@ class Close:
         """The account, if its bill is still to be issued. Otherwise notes the issued bill, or why there is none."""
         order, later = self._order, None
         for issued in self._books.store.history(ban):
+            if (namespace := issued.cut_off.namespace) != self._kafka.namespace.name:
+                raise ConfigurationError(f"the bills of {ban} were closed in the namespace {namespace!r}; give that")
             if issued.bill.bill_date < month:
                 break
             if issued.bill.bill_date.replace(day=1) == month:
@@ -133,6 +135,27 @@ class Close:
             return account
         self._open.append(OpenAccount(ban=ban, bill_date=period.bill_date, reason=reason))
         return None
+
+    def _end_of_usage(self) -> Mark:
+        """Bills cannot be taken back, so servers that look like the wrong ones stop the close."""
+        topics, name = Topics(self._kafka), self._kafka.raw_topic
+        if (mark := Mark.now(topics)).topic_id is None:
+            if topics.others_usage_topics() or self._books.ledger.open().has_posted():
+                raise ConfigurationError(f"Kafka has no topic {name}; check --kafka and --namespace, or start a worker")
+            self._warnings.append(f"Kafka has no topic {name}, so no usage has been published to it")
+        return mark
+
+    def _close_account(self, account: Account, month: date, configuration: str) -> None:
+        """An account that cannot be priced does not hold up the others."""
+        if any(left.failed and left.ban == account.ban for left in self._open):
+            return
+        try:
+            while not self._issue(account, month, configuration) and self._due(account.ban, month):
+                pass
+        except ConfigurationError as error:
+            bill_date = months_later(month, 0, account.bill_day)
+            self._open.append(OpenAccount(ban=account.ban, bill_date=bill_date, reason=str(error), failed=True))
+            self._warnings.append(f"{account.ban} was not closed: {error}")
 
     def _look_for_gaps(self, due: list[tuple[Account, date]]) -> None:
         gaps = []
@@ -159,12 +182,13 @@ class Close:
         usage = self._books.open_usage(account.ban)
         if (made := self._assemble(account, month, usage)) is None:
             return False
-        cut_off = CutOff(usage.offsets, *self._books.ledger.counts())
+        cut_off = CutOff(self._kafka.namespace.name, usage.offsets, *self._books.ledger.counts())
         issued = Issued(made.bill, made.cells, made.carried, cut_off, configuration)
         if not self._order.dry_run and not self._books.store.issue(usage.bills + 1, issued):
             return False
         self._bills[account.ban, month] = issued
         self._warnings += made.warnings
+        self._issued_any = True
         return True
 
     def _settle(self, bans: list[str]) -> None:
@@ -172,20 +196,35 @@ class Close:
         for ban in bans:
             for sequence in range(books.ledger.settled(ban) + 1, books.store.count(ban) + 1):
                 books.ledger.settle(ban, sequence, books.store.read(ban, sequence).cells)
-        if self._bills and (day := self._first_day_to_remember()):
+        if self._issued_any and (day := self._first_day_to_remember()):
             midnight = datetime.combine(day, time(), books.company.settings.time_zone)
             books.ledger.forget_before(int(midnight.timestamp()) * 1000 // HOUR_MS)
 
     def _first_day_to_remember(self) -> date | None:
-        """The earliest day of any account's last few closed periods, or of a never-closed account's usage."""
+        """The earliest day of any account's last few closed periods, or of any open usage."""
         books, days = self._books, []
         for ban, account in books.company.accounts.items():
             if last := next(books.store.history(ban), None):
                 oldest = months_later(last.bill.bill_date, 1 - books.company.settings.remembered_periods)
                 days.append(period_billed_in(books.company, account, oldest).start)
-            else:
-                days += books.open_usage(ban).cells["day"].unique().to_list()
+            days += books.open_usage(ban).cells["day"].unique().to_list()
         return min(days, default=None)
+
+
+def reprint(store: BillStore, order: Order, why: ConfigurationError) -> BillRun:
+    """The month's bills from the store alone, if every one that was asked for is issued. Otherwise raises `why`."""
+    if not order.month or order.dry_run or not (bills := store.of_month(order.month)):
+        raise why
+    latest = next(store.through(bills[-1].ban, order.month))
+    accounts = store.company_as_of(latest.configuration).accounts
+    dates = {ban: months_later(order.month, 0, account.bill_day) for ban, account in accounts.items()}
+    dates |= {bill.ban: bill.bill_date for bill in bills}
+    asked = {ban for ban in order.accounts or dates if ban not in dates or order.bill_date in (None, dates[ban])}
+    if not asked or not asked <= {bill.ban for bill in bills}:
+        raise why
+    warning = f"these bills were issued before, and nothing new could be closed: {why}"
+    chosen = tuple(bill for bill in bills if bill.ban in asked)
+    return BillRun(bills=chosen, records=latest.cut_off.records, suspense=latest.cut_off.suspense, warnings=(warning,))
 
 
 def _held_warning(bill: Bill) -> str | None:

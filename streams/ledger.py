@@ -1,6 +1,7 @@
 """The usage ledger in Redis. docs/architecture.md gives its layout; lua/ has its atomic steps."""
 
 import json
+import re
 import secrets
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -82,7 +83,11 @@ class Ledger:
             # No retries here: a caller that lost a reply reads the ledger again before it acts.
             options = {"socket_connect_timeout": 5, "socket_timeout": 60, "retry": Retry(NoBackoff(), 0)}
             self._redis = redis.Redis.from_url(url, **options)
-        except ValueError:
+            pool = self._redis.connection_pool
+            pool.connection_class(**pool.connection_kwargs)  # does not connect, but refuses an unknown option
+            if urlsplit(url).scheme != "unix" and not re.fullmatch(r"/?\d*", urlsplit(url).path):
+                raise ValueError
+        except (ValueError, TypeError):
             raise ConfigurationError("that is not a Redis URL; write it as redis://HOST:PORT") from None
         self._address = urlsplit(url).netloc.rpartition("@")[2] or urlsplit(url).path
 
@@ -108,6 +113,9 @@ class Ledger:
         """For each partition, the offset below which every shard has posted everything."""
         states = self.states(topic_id)
         return Counter({p: min(state.offsets.get(p, 0) for state in states) for p in states[0].offsets})
+
+    def has_posted(self) -> bool:
+        return any(dict(_under("offset:", state)) for state in self._states())
 
     def counts(self) -> tuple[Records, dict[str, int]]:
         """Records by outcome, and the suspended ones by reason."""

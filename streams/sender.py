@@ -4,15 +4,17 @@ from collections.abc import Iterable
 
 from confluent_kafka import KafkaError, KafkaException, Message, Producer
 
+from meetpoint.rating.errors import MeetpointError
 from meetpoint.streams.servers import Kafka, UnavailableError
 
 ANY_PARTITION = -1
+_LASTING = (KafkaError._FATAL, KafkaError._UNKNOWN_TOPIC, KafkaError._UNKNOWN_PARTITION)
 
 
 class Sender:
     def __init__(self, kafka: Kafka, timeout_seconds: float = 30, max_message_bytes: int = 1_000_000) -> None:
         self._address = kafka.address
-        self._failures: list[KafkaError] = []
+        self._failures: list[tuple[str | None, KafkaError]] = []
         self._producer = Producer(
             kafka.client_settings()
             | {
@@ -40,7 +42,7 @@ class Sender:
                     if self._failures:
                         self.confirm()
                 except KafkaException as error:
-                    self._failures.append(error.args[0])
+                    self._failures.append((topic, error.args[0]))
                     self.confirm()
 
     def confirm(self) -> None:
@@ -49,9 +51,14 @@ class Sender:
             pass
         failures, self._failures = self._failures, []
         if failures:
-            problem = f"Kafka at {self._address} did not take {len(failures):,} messages ({failures[0].str()})"
+            topic, error = failures[0]
+            problem = f"Kafka at {self._address} did not take {len(failures):,} messages for {topic} ({error.str()})"
+            if error.code() == KafkaError.MSG_SIZE_TOO_LARGE:
+                raise MeetpointError(f"{problem}; shorten the record, or raise the topic's max.message.bytes")
+            if error.fatal() or error.code() in _LASTING:
+                raise MeetpointError(f"{problem}; start again, which also creates any missing topic")
             raise UnavailableError(f"{problem}; send them again, as repeats are not billed")
 
-    def _note_failure(self, error: KafkaError | None, _: Message) -> None:
+    def _note_failure(self, error: KafkaError | None, message: Message) -> None:
         if error:
-            self._failures.append(error)
+            self._failures.append((message.topic(), error))

@@ -57,6 +57,12 @@ class Topics:
             time.sleep(0.05)
         return topic
 
+    def others_usage_topics(self) -> list[str]:
+        with self._reporting():
+            return [
+                name for name in self._admin.list_topics(timeout=TIMEOUT_SECONDS).topics if name.endswith("usage.raw")
+            ]
+
     def usage_topic(self) -> UsageTopic | None:
         name = self._kafka.raw_topic
         with self._reporting():

@@ -109,8 +109,9 @@ class Worker:
                 self._archive_failed = not await self._guarded(self._write_archive(messages))
                 self._archived.set()
 
-        for stop_signal in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(stop_signal, self._stopping.set)
+        for stop_signal in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(stop_signal) != signal.SIG_IGN:
+                asyncio.get_running_loop().add_signal_handler(stop_signal, self._stopping.set)
         await app.start()
         app.flow_control.resume()
         log.info("Worker started")

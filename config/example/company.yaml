@@ -6,7 +6,7 @@ name: Larch Valley Telephone (made up)
 address: 12 Example Street; Larch, WA 98000     # for the bills; a semicolon starts a new line
 remit_to: Access Billing; PO Box 100; Larch, WA 98000
 owner: LARCH                    # our code in the owner column of offices.csv
-affiliates: [LARCH-EAST]        # owners in our corporate family, if any
+affiliates: []                  # owners in our corporate family, if any
 time_zone: America/Los_Angeles  # sets the day, and so the period, of each call
 default_piu: 50                 # the interstate share where no report, call or earlier bill gives one
 

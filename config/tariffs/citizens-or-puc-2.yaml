@@ -15,6 +15,9 @@ assumptions:
   - >-
     A call belongs, whole, to the local day on which it started. A bill day that a month lacks is its last
     day. Each line is rounded to the cent, and half a cent goes up (2.4.1(E) gives no tie rule).
+  - >-
+    Feature Groups A and B are split by the carrier's reported percentage where it has reported one for that
+    group. Otherwise call detail decides them like the rest, though the tariff gives it only to C and D.
 lacks:
   - Any rate before 2020-08-28, and any rate for toll-free features or LIDB.
   - The thresholds for network blocking.
@@ -227,6 +230,17 @@ elements:
         section: 17.2.1
         rows:
           - {rate: 0.200000}
+
+  lidb_query:
+    name: LIDB query
+    per: query
+    at: any_office
+    when: {call_class: lidb}
+    rates:
+      - from: 2020-08-28
+        section: 17.2.1
+        rows:
+          - {rate: missing, note: citizens-or-puc-2 has no LIDB rate}
 
   network_blocking:
     name: Network blocking

@@ -45,6 +45,10 @@ rules:
       The text names A and D in one place, and A and C in another. It is for groups timed from the far end's
       answer, which the company marks by giving their ratios.
   derived_terminating: {value: C, section: 6.7.8(C)}
+  derived_terminating_leaves_out:
+    value: toll_free
+    section: 6.7.8(C)
+    assumption: All toll-free calls are left out, where the text names six-digit 800 and directory assistance.
   minimum_period: {value: {months: 1}, section: 6.7.4}
 
 elements:

@@ -15,6 +15,9 @@ assumptions:
     A call belongs, whole, to the local day on which it started, and takes that day's rates. A bill day
     that a month lacks is its last day.
   - 2.4.1.E rounds to the nearest penny and gives no more. Each line is rounded, and half a cent goes up.
+  - >-
+    Feature Groups A and B are split by the carrier's reported percentage where it has reported one for that
+    group. Otherwise call detail decides them like the rest.
 lacks:
   - The revisions between the original sheets and Advice WA 17-09A, and any after it.
   - Which office lies in which zone. The company gives that in offices.csv.
@@ -39,7 +42,10 @@ rules:
     assumption: >-
       Call detail decides each call, and the PIU splits only calls whose numbers do not. 2.3.10.B turns
       call detail into a quarterly factor instead; a company chooses that with statewide_quarterly_piu.
-  default_700_piu: {value: 100, section: 2.3.10.B.1}
+  default_700_piu:
+    value: 100
+    section: 2.3.10.B.1
+    assumption: A report for all traffic is a report for 700 calls too. One for originating traffic is not.
   pvu: {value: carrier, section: 2.3.12.C}
   voip_exclusions:
     value:
@@ -70,6 +76,7 @@ rules:
     section: 6.7.6
     assumption: The company's factors for originating Feature Group C take the form of an additive per attempt.
   derived_terminating: {value: C, section: 6.7.6}
+  derived_terminating_leaves_out: {value: [toll_free, 900], section: 6.7.6}
   blocking:
     value:
       days_to_order: 15

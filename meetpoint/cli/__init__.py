@@ -50,6 +50,8 @@ def main() -> None:
     # Told to stop, we unwind as for Ctrl-C, which stops any servers that we started.
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # under nohup it stays ignored
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
         meetpoint(prog_name="meetpoint")
     except MeetpointError as error:

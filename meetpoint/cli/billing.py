@@ -64,24 +64,15 @@ def close(
     It first waits for the workers to post all that was published before it began. An account whose period has
     not ended is left open, and listed. An issued bill never changes: run again, this prints the same bills.
     """
-    run = api.close(
-        options.company_folder,
-        kafka=options.address_of("kafka"),
-        redis=options.address_of("redis"),
-        month=month,
-        date=date.date() if date else None,
-        accounts=accounts,
-        dry_run=dry_run,
-        strict=strict,
-        wait=wait,
-        data=options.data,
-        namespace=options.namespace or "",
-    )
+    request = api.CloseRequest(month, date, accounts, dry_run, strict, wait)
+    run = request.run(options.company_folder, options.data, options.chosen_namespace, options.address_of)
     options.print(run, lambda: render.run_text(run))
     warn(*run.warnings)
     if run.bills:
         kept = f"The bills are kept in {options.data_folder / 'bills'}."
         click.echo("A dry run: nothing was issued." if dry_run else kept, err=True)
+    if any(left.failed for left in run.open):
+        raise SystemExit(2)
 
 
 @click.command(short_help="Make bills straight from usage files.")

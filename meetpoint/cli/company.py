@@ -71,7 +71,12 @@ def check(options: Shared) -> None:
 
 
 def _doubts(company: Company) -> Iterator[str]:
-    """What is allowed, but will put usage in suspense or on hold."""
+    """What is allowed, but is likely a slip, or will put usage in suspense or on hold."""
+    for affiliate in set(company.settings.affiliates) - {office.owner for office in company.network.offices.rows}:
+        yield f"the affiliate {affiliate} owns no office in offices.csv; check its spelling"
+    for report in company.all_reports:
+        if 0 < report.percent < 1:
+            yield f"the {report.factor} received on {report.received} is {report.percent} percent; write 62, not 0.62"
     accounts = {(row.cic, row.state) for row in company.account_rows}
     for group in company.network.trunk_groups.rows:
         switch = company.network.offices.on(company.eras[-1], group.switch)

@@ -53,9 +53,7 @@ def demo(options: Shared, calls: int) -> None:
     month = f"{usage.month:%Y-%m}"
 
     console.print("Starting an embedded Kafka broker, Valkey and a Faust worker on loopback.")
-    with run_stack(
-        options.company_folder, options.data_folder, free_port(), free_port(), ["--metrics-port=0"]
-    ) as stack:
+    with run_stack(options.company_folder, options.data_folder, free_port(), free_port(), metrics_port=0) as stack:
         as_csv_columns(usage.events, company).write_csv(output / "usage.csv")
         close = partial(api.close, options.company_folder, kafka=stack.kafka, redis=stack.redis, data=options.data)
         # An earlier bill gives this month's a balance and payments to show.

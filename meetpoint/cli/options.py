@@ -60,6 +60,11 @@ class Shared:
     def store(self) -> BillStore:
         return BillStore(self.data_folder)
 
+    @property
+    def chosen_namespace(self) -> str:
+        of_up = {} if self.kafka or self.redis else running_stack(self.data_folder)
+        return self.namespace or of_up.get("namespace", "")
+
     def address_of(self, server: str) -> str:
         if address := getattr(self, server) or running_stack(self.data_folder).get(server):
             return str(address)
@@ -67,10 +72,10 @@ class Shared:
         raise ConfigurationError(f"there is no {server.title()} to use; {cure}")
 
     def open_kafka(self) -> Kafka:
-        return Kafka(self.address_of("kafka"), Namespace(self.namespace or ""))
+        return Kafka(self.address_of("kafka"), Namespace(self.chosen_namespace))
 
     def open_books(self) -> Books:
-        books = open_books(self.company_folder, self.address_of("redis"), self.data, self.namespace or "")
+        books = open_books(self.company_folder, self.address_of("redis"), self.data, self.chosen_namespace)
         books.ledger.open()
         return books
 

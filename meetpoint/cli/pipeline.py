@@ -4,11 +4,12 @@ import logging
 import re
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
-from meetpoint.cli.options import SERVERS, Shared, shared, usage_files
+from meetpoint.cli.options import SERVERS, Shared, shared, usage_files, warn
 from meetpoint.cli.reading import read_with_progress
 from meetpoint.embedded import LOOPBACK, free_port, run_stack
 from meetpoint.publisher import DEFAULT_BLOCK_SIZE, Outlet
@@ -37,9 +38,10 @@ def up(options: Shared, metrics_port: int | None) -> None:
     load_company(options.company_folder)
     ports = _port(options.kafka, "", 9092), _port(options.redis, "redis://", 6379)
     metrics_port = free_port(_METRICS_PORT) if metrics_port is None else metrics_port
-    worker_options = [f"--metrics-port={metrics_port}", f"--namespace={options.namespace or ''}"]
-    with run_stack(options.company_folder, options.data_folder, *ports, worker_options) as stack:
+    with run_stack(options.company_folder, options.data_folder, *ports, metrics_port, options.namespace or "") as stack:
         books, topics = options.open_books(), Topics(options.open_kafka())
+        if stack.last_ended_badly:
+            warn("the last `up` did not stop cleanly, and its broker is gone; publish its last files again")
         lines = [f"Kafka    {stack.kafka}", f"Redis    {stack.redis}", f"Logs     {options.data_folder / 'logs'}"]
         lines += [f"Metrics  http://{LOOPBACK}:{metrics_port}/metrics"] if metrics_port else []
         try:
@@ -48,7 +50,8 @@ def up(options: Shared, metrics_port: int | None) -> None:
                 stack.check()
                 time.sleep(0.2)
         except KeyboardInterrupt:
-            click.echo("\nPosting what is left in the broker, then stopping.", err=True)
+            with suppress(OSError):  # the terminal may be gone
+                click.echo("\nPosting what is left in the broker, then stopping.", err=True)
             if lag := Mark.now(topics).wait(books.ledger, _DRAIN_SECONDS):
                 raise MeetpointError(f"{lag:,} messages were not posted; publish that usage again") from None
 

@@ -43,9 +43,15 @@ def _header_faults(columns: list[str]) -> Iterator[tuple[str, str]]:
         return
     absent = [name for name in known if name not in columns]
     # Other columns are passed over, so a misspelt optional one would silently change the bill.
-    for column in columns:
-        if column not in known and (cure := suggest(column, absent, "", cutoff=0.85)):
-            yield f"the column {column} is unknown", cure
+    for column in (column for column in columns if column and column not in known):
+        words = set(column.split("_"))
+        alike = [
+            name for name in absent if name != "ip" and (words >= set(name.split("_")) or words <= set(name.split("_")))
+        ]
+        if cure := suggest(column, absent, f"did you mean {alike[0]}?" if alike else "", cutoff=0.85):
+            yield f"the column {column} is unknown", f"{cure} If not, give it a name less like that"
+    if "calling" in absent and "called" in absent:
+        yield "there is neither a calling nor a called column", "add them, even if they are empty"
     for name in known:
         if name in REQUIRED and name in absent:
             yield f"the column {name} is missing", "add it to the header"
@@ -65,11 +71,13 @@ def _chunks(
     names = [name if name in USAGE_EVENT.columns else f"other_{i}" for i, name in enumerate(columns)]
     with file:
         while text := file.read(CHUNK_CHARACTERS):
-            text = (text + file.readline(CHUNK_CHARACTERS)).removesuffix("\n") + "\n"
+            text += file.readline(CHUNK_CHARACTERS)
+            unended = not text.endswith("\n")
+            text += "\n" * unended
             line_count = text.count("\n")
             rows, problems = _regular_rows(text, line_count, delimiter, names), dict[int, str]()
             if rows is None:
-                rows, problems = _irregular_rows(text, delimiter, names)
+                rows, problems = _irregular_rows(text, delimiter, names, unended)
             events, unreadable = normalize(rows.filter(~pl.all_horizontal(pl.exclude("line").is_null())), time_zone)
             problems |= unreadable
             lines = text.split("\n") if problems else []
@@ -93,12 +101,16 @@ def _regular_rows(text: str, line_count: int, delimiter: str, names: list[str]) 
     return rows.with_row_index("line") if rows.height == line_count else None
 
 
-def _irregular_rows(text: str, delimiter: str, names: list[str]) -> tuple[pl.DataFrame, dict[int, str]]:
+def _irregular_rows(text: str, delimiter: str, names: list[str], unended: bool) -> tuple[pl.DataFrame, dict[int, str]]:
     rows, problems = [], {}
-    for number, line in enumerate(text.split("\n")):
+    lines = text.split("\n")[:-1]
+    for number, line in enumerate(lines):
         values = _fields(line, delimiter)
         if values is None:
             problems[number] = "a quotation mark is not closed; keep each record on one line"
+        elif unended and number == len(lines) - 1 and len(values) < len(names) and line.strip():
+            # Accepted as it is, it would make the whole record a duplicate when that arrives.
+            problems[number] = "the file ends in the middle of this row; send it again when it is complete"
         elif any(value.strip() for value in values[len(names) :]):
             problems[number] = "the row has more values than the header; put quotes round a value with a comma in it"
         else:

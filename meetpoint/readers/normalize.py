@@ -13,7 +13,8 @@ from meetpoint.schemas.catalog import USAGE_EVENT
 REQUIRED = tuple(field.name for field in USAGE_EVENT.fields if not field.optional)
 _ISO = "%Y-%m-%dT%H:%M:%S%.f"
 _YES_NO = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
-_CURES = {
+_NUMBERS = ("calling", "called", "called_lrn", "charge_number", "jip")
+_CURES = dict.fromkeys(_NUMBERS, "a spreadsheet has destroyed the number, so export the column as text") | {
     "started_at": "write it as 2026-10-01T09:30:00, with or without an offset such as -07:00",
     "duration_seconds": "write seconds, such as 63.2",
     "direction": "write originating or terminating",
@@ -52,6 +53,7 @@ def normalize(rows: pl.DataFrame, time_zone: ZoneInfo) -> tuple[pl.DataFrame, di
             for name in ("direction", "routing")
         ),
         pl.col("ip").str.to_lowercase().replace_strict(_YES_NO, default=None, return_dtype=pl.Boolean),
+        *(pl.when(~pl.col(name).str.contains(r"^\d(\.\d+)?[Ee]\+?\d+$")).then(name) for name in _NUMBERS),
         pl.col("queries").cast(pl.Int32, strict=False),
     )
     problems: dict[int, str] = {}
@@ -68,7 +70,10 @@ def normalize(rows: pl.DataFrame, time_zone: ZoneInfo) -> tuple[pl.DataFrame, di
 def _trimmed(name: str, rows: pl.DataFrame) -> pl.Expr:
     if name not in rows.columns:
         return pl.lit(None, pl.String).alias(name)
-    return pl.col(name).str.strip_chars().replace("", None)
+    text = pl.col(name).str.strip_chars()
+    if name in (*_NUMBERS, "cic", "trunk_group", "queries"):
+        text = text.str.strip_suffix(".0")  # a column with blanks is written so by tools that take it for floats
+    return text.replace("", None)
 
 
 def _milliseconds(seconds: pl.Expr) -> pl.Expr:

@@ -20,6 +20,7 @@ from meetpoint.rating.exact import half_up
 from meetpoint.rating.periods import ONE_DAY, months_later, payment_terms
 
 _NOTHING = Decimal("0.00")
+_LATE_CHARGES = "late_charges"
 _Timed = list[tuple[Decimal, int]]  # dollars, and for how many days
 
 
@@ -50,9 +51,8 @@ class Balance:
         self._debts = [debt for statement in statements for debt in self._debts_of(statement)]
 
         events = [(entry.day, 0, entry.dollars, entry.bill) for entry in entries if entry.kind == "payment"]
-        events += [
-            (s.bill_date, 0, -part, None) for s in statements for part in (s.charges, s.late_charges) if part < 0
-        ]
+        events += [(s.bill_date, 0, -s.charges, None) for s in statements if s.charges < 0]
+        events += [(s.bill_date, 0, -s.late_charges, _LATE_CHARGES) for s in statements if s.late_charges < 0]
         events += [(entry.day, 1, entry.dollars, entry.reference) for entry in self._resolutions.values()]
         for day, is_resolution, dollars, name in sorted(events, key=lambda event: event[:2]):
             if is_resolution:
@@ -122,14 +122,15 @@ class Balance:
                 ]
             else:
                 disputed.append(_Debt(statement, "open", amount, dispute))
-        late = _Debt(statement, "late_charges", max(statement.late_charges, _NOTHING))
+        late = _Debt(statement, _LATE_CHARGES, max(statement.late_charges, _NOTHING))
         return [_Debt(statement, "undisputed", left), *disputed, late]
 
     def _apply(self, day: date, dollars: Decimal, bill: str | None) -> None:
-        """To the bill named, else to the oldest; and to what is in dispute only when nothing else is owed."""
+        """To the bill or role named, else to the oldest; and to what is in dispute only when nothing else is owed."""
 
         def turn(debt: _Debt) -> tuple[bool, bool, bool]:
-            return debt.statement.bill_number != bill, debt.statement.bill_date > day, debt.in_dispute_on(day)
+            named = bill in (debt.statement.bill_number, debt.role)
+            return not named, debt.statement.bill_date > day, debt.in_dispute_on(day)
 
         for debt in sorted((debt for debt in self._debts if debt.owing), key=turn):
             if part := min(dollars, debt.owing):

@@ -34,7 +34,7 @@ def read_area_codes(report: Path) -> AreaCodes:
             continue
         if country not in ("US", ""):
             places[code] = ABROAD
-        elif use != "G":
+        elif use == "N":
             places.pop(code, None)
             if row.get("SERVICE", "").lower() == "toll-free":
                 services[code] = "toll_free"

@@ -127,6 +127,12 @@ def tariff_faults(file: YamlFile, settings: Settings, library: dict[str, Read], 
                 ("tariffs", jurisdiction), "no tariff covers the earliest calls", "leave the first undated"
             )
     for tariff_file, tariff in library.values():
+        amended = library[tariff.amends][1].jurisdiction if tariff.amends else None
+        for row in tables.accounts.rows.values():
+            if row.ban in tariff.accounts and amended not in (row.state, INTERSTATE):
+                yield tariff_file.fault(
+                    ("accounts",), f"{row.ban} is not billed under {tariff.amends}", "amend its own state's tariff"
+                )
         for ban in set(tariff.accounts) - tables.accounts.named("ban"):
             yield tariff_file.fault(("accounts",), f"{ban} is not in accounts.csv", "correct it")
 

@@ -50,12 +50,21 @@ class Table(Generic[M]):
 
 def read_table(path: Path, model: type[M], *, optional: bool = False) -> Table[M]:
     if optional and not path.exists():
+        for other in path.parent.iterdir():
+            if other.name.lower() in (
+                path.name,
+                f"{path.name}.csv",
+                f"{path.name}.txt",
+                f"{path.stem}.xlsx",
+                f"{path.stem[:-1]}.csv",
+            ):
+                raise refuse([Fault(other, None, "a file of this name is not read", f"save it as {path.name}")])
         return Table(path)
     table: Table[M] = Table(path, read_text(path))
     records = _records(table)
     header_line, headings = next(records, (1, []))
     columns = [column_name(heading) for heading in headings]
-    if faults := [Fault(path, header_line, *fault) for fault in _header_faults(columns, model)]:
+    if faults := table.faults or [Fault(path, header_line, *fault) for fault in _header_faults(columns, model)]:
         raise refuse(faults)
     for line, values in records:
         _add_row(table, model, line, columns, values)
@@ -64,15 +73,19 @@ def read_table(path: Path, model: type[M], *, optional: bool = False) -> Table[M
 
 def _records(table: Table[M]) -> Iterator[tuple[int, list[str]]]:
     header = table.text.lstrip().partition("\n")[0]
-    reader = csv.reader(io.StringIO(table.text, None), delimiter=delimiter_of(header), skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(table.text, None), delimiter=delimiter_of(header), skipinitialspace=True, strict=True
+    )
     line = 1
     try:
         for values in reader:
-            if any(stripped := [value.strip() for value in values]):
+            if reader.line_num > line:  # or a stray pair of quotes would swallow the rows between them
+                table.fault(line, f"a quoted value runs on to line {reader.line_num}", "keep each row on one line")
+            elif any(stripped := [value.strip() for value in values]):
                 yield line, stripped
             line = reader.line_num + 1
     except csv.Error as error:
-        table.fault(line, str(error), "close the quotation mark")
+        table.fault(line, f"the quotation marks do not pair up ({error})", "close them, and double one inside a value")
 
 
 def _header_faults(columns: list[str], model: type[BaseModel]) -> Iterator[tuple[str, str]]:

@@ -13,7 +13,13 @@ Location = tuple[str | int, ...]
 
 
 def faults_of(error: ValidationError, file: Path, line_of: Callable[[Location], int]) -> Iterator[Fault]:
-    for finding in error.errors():
+    findings = error.errors()
+    for finding in findings:
+        where = finding["loc"]
+        if finding["type"] == "too_short" and any(
+            f is not finding and f["loc"][: len(where)] == where for f in findings
+        ):
+            continue  # it is short only because its items were refused
         yield Fault(file, line_of(finding["loc"]), *_explain(finding))
 
 
@@ -39,6 +45,8 @@ def _explain(finding: ErrorDetails) -> tuple[str, str]:
             return f"{lead}{finding['input']!r} is neither true nor false", "write true or false"
         case "model_type" | "dict_type":
             return f"{lead}names and values are expected here", "write them as `name: value`"
+        case "too_short":
+            return f"{lead}the list is empty", "fill it in"
         case "tuple_type" | "list_type":
             return f"{lead}a list is expected here", "start each item with `- `"
         case _:

@@ -59,7 +59,12 @@ def read_yaml(path: Path) -> YamlFile:
             if (built := build(value, (*location, name))) != "":
                 mapping[name] = built
             elif node.flow_style and not value.style:  # or {rate: 0,02} would be a rate of 0
-                raise _refusal(path, line, f"a comma has cut off {name!r}", "remove it, or put the value in quotes")
+                raise _refusal(
+                    path,
+                    line,
+                    f"{name!r} has no value, or a comma has cut it off",
+                    "fill it in, or put quotes round a value with a comma",
+                )
         return mapping
 
     try:

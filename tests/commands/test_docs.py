@@ -1,19 +1,21 @@
 """The documentation's examples, run."""
 
 import re
+import shlex
 import shutil
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
+import click
 import pytest
 
 import meetpoint
+from meetpoint import cli
 from meetpoint.demo.example import EXAMPLE
 from meetpoint.rating.conditions import Condition
 from meetpoint.rating.rules import Rules
-from tests.support.company import CASES, call, lines, via_tandem
-from tests.support.pipeline import run
+from tests.support.company import call, lines, via_tandem
 
 ROOT = Path(__file__).parents[2]
 
@@ -36,11 +38,15 @@ def test_the_worked_amendment(folder):
     assert lines(folder.bill(call(1000)), "amount", "tariff", element="local_switching") == ["9.00 bluejay-contract"]
 
 
-def test_the_readmes_bill_is_what_rate_prints():
-    case = CASES / "meet-point-examples"
-    printed = run("rate", case / "usage.csv", "--company", case / "company", "--month", "2026-11").stdout
-    shown = blocks("README.md", "text")[0].split("\n", 2)[2]
-    assert " ".join(shown.split()) in " ".join(printed.split())
+def test_the_commands_of_the_billing_page_are_real():
+    examples = [line.partition("#")[0] for block in blocks("docs/billing.md", "sh") for line in block.splitlines()]
+    assert len(examples) > 10
+    for _, *words in map(shlex.split, examples):
+        command = cli.meetpoint
+        while isinstance(command, click.Group):
+            command = command.commands[words.pop(0)]
+        options = {name for parameter in command.params for name in parameter.opts}
+        assert {word for word in words if word.startswith("--")} <= options
 
 
 def test_the_python_examples(pipeline, monkeypatch, capsys):
@@ -58,7 +64,8 @@ def test_the_python_examples(pipeline, monkeypatch, capsys):
             example = example.replace(written, str(real))
         assert not re.search(r":(6379|9092)\b", example)
         exec(example, {})
-    assert "WA-9101-20251101 0.16" in capsys.readouterr().out  # 10 x 0.014441 and 10 x 0.00152
+    # 10 x 0.014441 and 10 x 0.00152, and facilities of 269.50 + 112.50 + 66.80 + 28.31 + 22.50.
+    assert "WA-9101-20251101 499.77" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from meetpoint.streams.progress import Mark
 from meetpoint.streams.sender import Sender
 from meetpoint.streams.servers import Kafka, Namespace
 from meetpoint.streams.topics import Topics
-from tests.support.company import call
+from tests.support.company import call, figures
 from tests.support.pipeline import MEETPOINT, PATIENCE_SECONDS, eventually, run
 
 
@@ -49,7 +49,12 @@ def test_the_demo_ends_in_the_bills_that_its_usage_rates_to(tmp_path):
     rated = json.loads(
         run("rate", output / "usage.csv", "--company", output / "company", "--month", month, "--format=json").stdout
     )
-    assert (closed["bills"], closed["records"]) == (rated["bills"], rated["records"])
+    assert (figures(closed), closed["records"]) == (figures(rated), rated["records"])
+    whole = closed["bills"][1]
+    assert all(whole[part] for part in ("payments", "usage", "monthly", "other", "circuits"))
+    assert (output / f"{whole['bill_number']}.pdf").read_bytes().startswith(b"%PDF")
+    calls = run("explain", whole["ban"], 2, "--calls", "--wait=0", "--data", output / "data").stdout
+    assert len(calls.splitlines()) > 100  # the archive was complete when the demo stopped
     assert all(closed["records"].values()) and all(Decimal(bill["total_due"]) > 0 for bill in closed["bills"])
 
 
@@ -97,7 +102,7 @@ def test_up_posts_what_is_in_the_broker_before_it_stops(start, folder):
             run("publish", folder.usage_file([call()]), cwd=folder.path)
         else:
             assert "1 accepted" in run("status", cwd=folder.path).stdout
-        up.send_signal(signal.SIGINT)
+        up.send_signal(signal.SIGHUP)
         up.wait(PATIENCE_SECONDS)
 
 

@@ -9,8 +9,8 @@ from meetpoint.readers import delimited, read_usage
 from tests.support.company import call
 from tests.support.pipeline import run
 
-HEADER = "switch,record_id,started_at,duration_seconds,direction,trunk_group\n"
-ROW = "END,{},2025-10-15T12:00:00,60,originating,1\n"
+HEADER = "switch,record_id,started_at,duration_seconds,direction,trunk_group,called\n"
+ROW = "END,{},2025-10-15T12:00:00,60,originating,1,\n"
 
 
 def read(folder, content):
@@ -32,7 +32,7 @@ def read(folder, content):
     ],
 )
 def test_times(folder, written, utc):
-    (event,), _ = read(folder, HEADER + f"END,1,{written},60,originating,1")
+    (event,), _ = read(folder, HEADER + f"END,1,{written},60,originating,1,")
     assert event["started_at"] == datetime.fromisoformat(utc).replace(tzinfo=UTC)
 
 
@@ -88,11 +88,25 @@ def test_other_ways_of_saving_give_the_same_events(folder, save):
         (b"\x1f\x8b\x08\0\xff", "not a usage file"),
         (HEADER.replace("direction,", ""), "direction is missing"),
         (HEADER.replace("trunk_group", "trunkgroup"), "did you mean trunk_group"),
+        (HEADER.replace("called", "called,calling_number"), "did you mean calling"),
+        (HEADER.replace("called", "called,lrn"), "did you mean called_lrn"),
+        (HEADER.replace("called", "b_party"), "neither a calling nor a called"),
     ],
 )
 def test_a_file_with_a_bad_header_is_refused(folder, content, words):
     with pytest.raises(ConfigurationError, match=f"usage.csv:1: .*{words}"):
         read(folder, content)
+
+
+def test_numbers_taken_for_floats_are_mended_or_refused(folder):
+    rows = (ROW.format(1).replace("\n", f"{number}\n") for number in ("5095550100.0", "5.09555E+09"))
+    (event,), (bad,) = read(folder, HEADER + "".join(rows))
+    assert event["called"] == "5095550100" and "spreadsheet" in bad.problem
+
+
+def test_a_file_cut_short_does_not_pass_off_its_last_row(folder):
+    events, (bad,) = read(folder, HEADER + ROW.format(1) + ROW.format(2)[:-2])
+    assert len(events) == 1 and "ends in the middle" in bad.problem
 
 
 def test_rate_reports_a_bad_row_and_counts_it_as_suspended(folder):
@@ -114,9 +128,10 @@ def test_the_text_bill_shows_each_line_with_its_arithmetic(folder):
         (["check", "--company", "nowhere"], 2, "meetpoint init"),
         (["rate", "offices.csv", "--month", "2025-11"], 2, "offices.csv:1: this is not a usage file"),
         (["rate", "offices.csv", "--month", "November"], 2, "YYYY-MM"),
-        (["close"], 2, "--month or --date"),
+        (["close", "--month", "2025-11", "--date", "2025-11-01"], 2, "not both"),
         (["status", "--redis", "localhost"], 2, "redis://HOST:PORT"),
         (["status", "--redis", "redis://:secret@127.0.0.1:1"], 1, "Redis at 127.0.0.1:1"),
+        (["status", "--redis", "redis://127.0.0.1:1?foo=1"], 2, "redis://HOST:PORT"),
         (["publish", "offices.csv", "--kafka", "kafka"], 2, "HOST:PORT"),
         (["up", "--kafka", "0.0.0.0:9092"], 2, "only on loopback"),
     ],

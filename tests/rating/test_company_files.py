@@ -3,7 +3,7 @@
 import pytest
 
 from meetpoint import ConfigurationError
-from tests.support.company import FILES
+from tests.support.company import FILES, call
 
 TARIFF = """\
 format: 1
@@ -22,6 +22,7 @@ elements:
           - {direction: originating, rate: 0.01}
           - {direction: terminating, rate: 0.02}
 """
+RULE = "rules: {zone_of: {value: tandem, section: X}}"
 
 
 def faults(folder):
@@ -62,11 +63,31 @@ def faults(folder):
         ("accounts.csv", "A,1\n", "A,1\n\nB,101,WA,Carrier B,1\n", 4, "same cic and state"),
         ("accounts.csv", "A,1\n", "A,1\nA,0202,WA,Carrier A,2\n", 3, "agree"),
         ("trunk_groups.csv", "direct", "straight", 2, "'direct' or 'tandem'"),
+        ("company.yaml", "America/Los_Angeles", "posixrules", 4, "America/Chicago"),
+        ("trunk_groups.csv", "direct,D", 'direct,"D', 2, "do not pair up"),
+        ("trunk_groups.csv", "direct,D\nEND,2,,tandem,D", 'direct,"D\nEND,2,,tandem,D"', 2, "runs on to line 3"),
+        (
+            "tariffs/mine.yaml",
+            "direction: terminating",
+            "direction: terminating, miles: over 5",
+            15,
+            "nothing can match",
+        ),
+        ("tariffs/mine.yaml", "jurisdiction: ID", "amends: united-nw-wn-u-11\naccounts:", 5, "no account is named"),
+        ("tariffs/mine.yaml", "jurisdiction: ID", "amends: citizens-or-puc-2\naccounts: A", 5, "not billed under"),
+        ("tariffs/mine.yaml", "jurisdiction: ID", f"amends: service-electric-fcc-1\n{RULE}", 5, "the state's rule"),
+        (
+            "tariffs/mine.yaml",
+            "jurisdiction: ID",
+            f"amends: citizens-or-puc-2\neffective: 2030-01-01\n{RULE}",
+            5,
+            "at once",
+        ),
         ("routes.csv", "20", "twenty", 2, "0 to 100"),
         ("factors.csv", "received\n", "received\nZ,piu,,5,2025-01-01\n", 2, "not in accounts.csv"),
         ("factors.csv", "received\n", "received\nA,piu,,5,2025-02-30\n", 2, "YYYY-MM-DD"),
         ("factors.csv", "received\n", "received\n,piu,,5,2025-01-01\n", 2, "fill in ban"),
-        ("tariffs/mine.yaml", "0.02", "0,02", 15, "a comma has cut off"),
+        ("tariffs/mine.yaml", "0.02", "0,02", 15, "a comma has cut it off"),
         ("tariffs/mine.yaml", "0.02", "2 cents", 15, "write dollars as printed"),
         ("tariffs/mine.yaml", "direction: terminating", "zone: 1", 15, "both this row and row 1"),
         ("tariffs/mine.yaml", '        section: "1.1"\n', "", 11, "section is missing"),
@@ -91,6 +112,18 @@ def test_every_fault_is_listed_and_none_sets_off_another(folder):
     folder.edit("trunk_groups.csv", "END,2,,tandem,D", "END,2,x,tandem,E")
     places = [fault.split(": ")[0] for fault in faults(folder)]
     assert places == ["company.yaml:5", "offices.csv:2", "trunk_groups.csv:3", "trunk_groups.csv:3"]
+
+
+@pytest.mark.parametrize("name", ["facilities.CSV", "resale.xlsx", "tariffs/mine.yaml.txt"])
+def test_a_file_that_would_be_passed_over_is_named(folder, name):
+    folder.write(name, "")
+    assert faults(folder)[0].startswith(f"{name}: a file of this name is not read")
+
+
+def test_calls_before_a_tariffs_first_rate_are_held(folder):
+    folder.write("tariffs/mine.yaml", TARIFF)
+    folder.move_to("ID", "mine")
+    assert folder.bill(call(day="2019-12-31", far="2085550100"), month="2020-01").held[0].quantity == 1
 
 
 def test_a_missing_table_is_named(folder):

@@ -142,3 +142,15 @@ def test_feature_group_c_adds_by_call_class_and_derives_terminating_minutes(intr
     # Originating: 1,300 + 2 / 0.5 x 0.25 + 1 / 1 x 2. Terminating: 1,000 x 1.2, as toll-free brings none back.
     assert minutes(intrastate.bill(*calls)) == ["originating 1303.00", "terminating 1200.00"]
     assert minutes(intrastate.bill(*calls, call(40, **INBOUND))) == ["originating 1303.00", "terminating 40.00"]
+
+
+def test_a_report_for_a_feature_group_prevails_over_its_numbers(folder):
+    folder.add("trunk_groups.csv", "END,L1,0101,direct,A")
+    folder.add("factors.csv", "A,piu,feature_group_a,80,2025-01-01")
+    assert minutes(folder.bill(call(1000, trunk_group="L1"), call(7))) == ["originating 207.00"]
+
+
+def test_a_stray_old_call_brings_no_assumed_minutes_with_it(intrastate):
+    intrastate.add("trunk_groups.csv", "END,L1,0101,direct,A")
+    intrastate.set("trunk_groups.csv", "END,L1", trunks=1, arranged_for="originating", measured="neither")
+    assert minutes(intrastate.bill(call(1, "2019-03-15"))) == ["originating 1.00", "originating 1629.00"]

@@ -112,8 +112,8 @@ def test_resale_reduces_only_line_side_originating_intrastate_minutes(oregon, re
         call(70, far=OREGON, end_office="REMOTE"),
     )
     switching = lines(bill, "quantity", element="local_switching")
-    assert switching == [*left[:1], "80.00", *left[1:], "70.00"]
-    assert lines(bill, "quantity", element="composite") == ["225.00", "75.00"]
+    assert switching == [*left[:1], "60.00", *left[1:], "70.00"]
+    assert lines(bill, "quantity", element="composite") == ["225.00", "20.00", "75.00"]
 
 
 @pytest.mark.parametrize(
@@ -193,6 +193,15 @@ def test_transport_ordered_end_to_end_is_measured_from_the_serving_wire_center(f
     assert lines(ordered, "units", element="transport_facility") == ["54"]  # 170 in V is 53.8 miles
     assert lines(other, "units", element="transport_facility") == ["23", "23"]
     assert "no billing percentage for WIRE to THEIRS" in ordered.held[0].reason
+
+
+def test_transport_through_our_tandem_between_two_other_companies_needs_its_percentage(folder):
+    california(folder, "b").add("offices.csv", "WIRE,CA,THEM,5900,8000,1,,")
+    folder.write("serving_wire_centers.csv", "ban,tandem,serving_wire_center\nA,TANDEM,WIRE\n")
+    assert [line.element for line in folder.bill(via_tandem("THEIRS", far=CALIFORNIA)).held] == [
+        "transport_facility",
+        "transport_termination",
+    ]
 
 
 def test_californias_line_side_transport_rates(folder):

@@ -5,10 +5,13 @@ from decimal import Decimal
 import pytest
 
 from meetpoint import ConfigurationError, MeetpointError
-from meetpoint.embedded import LOOPBACK, free_port
+from meetpoint.embedded import LOOPBACK, free_port, run_broker
+from meetpoint.rating.periods import months_later
+from meetpoint.schemas.catalog import ISSUED_BILL
 from meetpoint.streams.bill_store import BillStore
 from meetpoint.streams.ledger import Ledger
 from tests.support.company import call
+from tests.support.pipeline import run
 
 
 @pytest.fixture
@@ -21,8 +24,8 @@ def posted(pipeline, folder):
     return pipeline
 
 
-def calls_on(run):
-    return [sum(period.calls for period in bill.periods) for bill in run.bills]
+def calls_on(closed):
+    return [sum(period.calls for period in bill.periods) for bill in closed.bills]
 
 
 def test_a_second_close_prints_the_same_bills_whatever_has_changed(posted, folder):
@@ -36,6 +39,12 @@ def test_a_second_close_prints_the_same_bills_whatever_has_changed(posted, folde
 
     nowhere = f"{LOOPBACK}:{free_port()}"
     assert posted.close(kafka=nowhere, redis=f"redis://{nowhere}").bills == first.bills
+    folder.add("factors.csv", "a slip")
+    assert posted.close().bills == first.bills
+    assert (
+        '"usage_total": "15.96"'
+        in run("close", "--month=2025-11", "--format=json", "--data", posted.data, cwd=folder.path).stdout
+    )
 
 
 def test_usage_that_arrives_during_a_close_lands_on_exactly_one_bill(posted, folder, monkeypatch):
@@ -54,7 +63,9 @@ def test_usage_that_arrives_during_a_close_lands_on_exactly_one_bill(posted, fol
     assert november.bills[0].usage_total + december.bills[0].usage_total == Decimal("31.92")
 
 
-@pytest.mark.parametrize("step", [(BillStore, "issue"), (Ledger, "settle")], ids=lambda step: step[1])
+@pytest.mark.parametrize(
+    "step", [(BillStore, "issue"), (Ledger, "settle"), (BillStore, "mark_published")], ids=lambda step: step[1]
+)
 def test_a_close_that_dies_is_finished_by_the_next(posted, monkeypatch, step):
     def die(*_):
         raise SystemExit
@@ -65,13 +76,18 @@ def test_a_close_that_dies_is_finished_by_the_next(posted, monkeypatch, step):
     assert [accrual.calls for accrual in posted.books.accruals()] == ([1, 1] if step[1] == "issue" else [0, 0])
     assert calls_on(posted.close()) == [1, 1]
     assert posted.books.ledger.read("A")[0].is_empty()
+    published = map(ISSUED_BILL.read, posted.messages(posted.kafka.bills_topic, partitions=1))
+    assert {(b["bill_number"], str(b["total_due"])) for b in published} == {
+        ("A-20251101", "15.96"),
+        ("B/2-20251110", "1.59"),
+    }
     assert calls_on(posted.close("2025-12")) == [0, 0]
 
 
 def test_closes_at_once_issue_one_bill(posted):
     with ThreadPoolExecutor(4) as pool:
         runs = list(pool.map(lambda _: posted.close(), range(4)))
-    assert all(run.bills == runs[0].bills and calls_on(run) == [1, 1] for run in runs)
+    assert all(each.bills == runs[0].bills and calls_on(each) == [1, 1] for each in runs)
     assert len(list(posted.data.glob("bills/*/*"))) == 2
 
 
@@ -83,8 +99,8 @@ def test_choosing_what_to_close(posted):
     with pytest.raises(ConfigurationError, match="no account Z"):
         posted.close(accounts=["Z"])
 
-    earlier = posted.close("2025-10")
-    assert not earlier.bills and "A-20251101 is issued" in earlier.open[0].reason
+    with pytest.raises(MeetpointError, match="out of order: the later bill A-20251101"):
+        posted.close("2025-10")
     future = posted.close(f"{datetime.now(UTC).year + 2}-01")
     assert not future.bills and [left.ban for left in future.open] == ["A", "B/2"]
 
@@ -98,10 +114,13 @@ def test_a_close_will_not_go_ahead_of_the_workers(pipeline, folder):
 
 def test_a_ledger_that_lacks_billed_usage_holds_that_period_until_it_is_published_again(pipeline, folder):
     october = folder.usage_file([call(1000)])
-    pipeline.start_worker()
+    worker = pipeline.start_worker()
     pipeline.publish(october)
     pipeline.close()
-    pipeline.namespace += "-new"  # both servers have lost everything; the bills remain
+    worker.process.kill()
+    pipeline.lose_the_ledger()
+    pipeline.running.enter_context(run_broker(port := free_port(), pipeline.data))
+    pipeline.kafka_address = f"{LOOPBACK}:{port}"
     pipeline.start_worker()
     pipeline.publish(folder.usage_file([call(100), call(10, "2025-11-05")]))
     december = pipeline.close("2025-12")
@@ -121,8 +140,12 @@ def test_closing_lets_go_of_all_but_the_last_four_periods(posted, folder):
 
 def test_the_wrong_data_folder_or_a_damaged_bill_stops_the_close(posted):
     posted.close()
-    with pytest.raises(ConfigurationError, match="give --data"):
-        posted.close(data=posted.data / "elsewhere")
+    assert [left.failed and "give --data" in left.reason for left in posted.close(data=posted.data / "other").open] == [
+        True,
+        True,
+    ]
+    with pytest.raises(ConfigurationError, match="closed in the namespace"):
+        posted.close(namespace="other")
     bill = posted.data / "bills/A/000001.json"
     content = bill.read_text()
     for damaged, words in ((content[:100], "damaged"), (content.replace('"format":1', '"format":2'), "format 2")):
@@ -135,3 +158,43 @@ def test_the_wrong_data_folder_or_a_damaged_bill_stops_the_close(posted):
 def test_usage_of_an_account_that_was_removed_is_reported(posted, folder):
     folder.edit("accounts.csv", "B/2,0202,WA,Carrier B,10\n", "")
     assert posted.close().warnings[0].startswith("B/2 has unbilled usage")
+
+
+def test_the_wrong_namespace_issues_nothing(posted):
+    with pytest.raises(ConfigurationError, match="check --kafka and --namespace"):
+        posted.close(namespace=f"{posted.namespace}-typo")
+
+
+def test_an_account_that_cannot_be_priced_does_not_hold_up_the_others(posted, folder):
+    posted.publish(folder.usage_file([call(end_office="REMOTE")]))
+    posted.settle()
+    folder.edit("offices.csv", "REMOTE,WA,US,6089,8000,2,,END\n", "")
+    printed = run("close", "--month=2025-11", *posted.options, expect=2)
+    assert "B/2-20251110" in printed.stdout and "A was not closed" in printed.stderr
+
+
+def test_with_no_date_a_close_issues_what_is_due_month_by_month(posted):
+    today = datetime.now(posted.books.company.settings.time_zone).date()
+    posted.close(f"{months_later(today, -2):%Y-%m}", accounts=["A"])
+    due = posted.close(None, accounts=["A"])
+    assert [bill.bill_date for bill in due.bills] == [months_later(today, back, 1) for back in (-1, 0)]
+    assert posted.close(None, accounts=["A"]).bills == ()
+
+
+def test_strict_refuses_until_suspense_and_held_usage_are_mended(pipeline, folder):
+    usage = folder.usage_file([call(cic="0202"), call(day="2023-07-15", far="2125550100")])
+    worker = pipeline.start_worker()
+    pipeline.publish(usage)
+    assert pipeline.close(dry_run=True).warnings == (
+        "1 records are in suspense, and on no bill",
+        "A-20251101 has 1 lines held for want of a rate",
+    )
+    with pytest.raises(MeetpointError, match=r"suspense.*\n.*held"):
+        pipeline.close(strict=True)
+    worker.process.terminate()
+    worker.process.wait()
+    folder.add("accounts.csv", "B,0202,WA,Carrier B,1")
+    folder.amend("elements: {composite: {rates: [{section: X, rows: [{rate: 0.01}]}]}}", "service-electric-fcc-1")
+    pipeline.start_worker()
+    pipeline.publish(usage)
+    assert calls_on(pipeline.close(strict=True)) == [1, 1]

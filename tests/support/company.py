@@ -107,6 +107,11 @@ class Folder:
             self.edit(name, ",WA,", f",{state},")
         self.edit("company.yaml", "WA: united-nw-wn-u-11", f"{state}: {tariff}")
 
+    def facilities(self, *rows):
+        """Each row is kind, type, office, far_office, installed and disconnected, for circuit C1 of account A."""
+        header = "ban,circuit,kind,type,office,far_office,installed,disconnected\n"
+        self.write("facilities.csv", header + "".join(f"A,C1,{row}\n" for row in rows))
+
     def amend(self, changes, tariff="united-nw-wn-u-11"):
         self.write("tariffs/mine.yaml", f"format: 1\nid: mine\nname: A made-up change\namends: {tariff}\n{changes}")
 
@@ -134,6 +139,10 @@ def lines(bill, *fields, **wanted):
     """Some fields, as text, of each usage line that has the wanted values."""
     chosen = (line for line in bill.usage if all(getattr(line, name) == value for name, value in wanted.items()))
     return [" ".join(str(getattr(line, field)) for field in fields) for line in chosen]
+
+
+def charges(some_lines, *fields):
+    return [" ".join(str(getattr(line, field)) for field in fields or ("amount",)) for line in some_lines]
 
 
 def figures(result):

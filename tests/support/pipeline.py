@@ -75,7 +75,9 @@ class Pipeline:
     def start_worker(self, *options):
         self.workers += 1
         command = [*MEETPOINT, "worker", *self.options, "--metrics-port=0", "--session-timeout=3", *options]
-        return self.running.enter_context(run_child(f"worker-{self.workers}", command, self.data))
+        worker = self.running.enter_context(run_child(f"worker-{self.workers}", command, self.data))
+        self.running.callback(worker.process.kill)  # quicker than letting it drain
+        return worker
 
     def publish(self, source, block_size=500):
         """A usage file, or a frame of events."""
@@ -95,12 +97,12 @@ class Pipeline:
         with redis.Redis.from_url(self.redis_url) as client:
             client.delete(*client.keys(f"{self.namespace}.*"))
 
-    def messages(self, topic):
+    def messages(self, topic, partitions=PARTITIONS):
         settings = {"group.id": "test-reader", "enable.partition.eof": True, "fetch.wait.max.ms": 10}
         consumer = Consumer(self.kafka.client_settings() | settings)
-        consumer.assign([TopicPartition(topic, partition, 0) for partition in range(PARTITIONS)])
+        consumer.assign([TopicPartition(topic, partition, 0) for partition in range(partitions)])
         values, finished = [], set()
-        while len(finished) < PARTITIONS:
+        while len(finished) < partitions:
             message = consumer.poll(PATIENCE_SECONDS)
             finished.add(message.partition()) if message.error() else values.append(message.value())
         consumer.close()
