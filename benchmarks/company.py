@@ -3,8 +3,6 @@
 import random
 from pathlib import Path
 
-from meetpoint.demo.example import copy_example
-
 CARRIERS = [f"{9100 + number}" for number in range(50)]
 TANDEMS = 4
 OFFICES = 200
@@ -12,7 +10,7 @@ _CARRIERS_WITH_DIRECT_TRUNKS = 5
 
 
 def write_large_company(folder: Path) -> None:
-    copy_example(folder)
+    folder.mkdir(parents=True, exist_ok=True)
     (folder / "company.yaml").write_text(
         "name: Benchmark Telephone (made up)\nowner: OURS\ntime_zone: America/Los_Angeles\ndefault_piu: 50\n"
         "tariffs: {interstate: service-electric-fcc-1, WA: united-nw-wn-u-11}\n"

@@ -26,6 +26,9 @@ def init(options: Shared, folder: Path | None) -> None:
     if not (folder := folder or options.company):
         raise click.UsageError("Name the folder to write, as in `meetpoint init my-company`.")
     copy_example(folder, also_writing=(_SAMPLE,))
+    # Left with no rows, since a made-up circuit that was overlooked would be billed every month.
+    facilities = folder / "facilities.csv"
+    facilities.write_text(facilities.read_text().splitlines(keepends=True)[0])
     company = load_company(folder)
     sample = last_whole_month(company, calls=2_000)
     as_csv_columns(sample.events, company).write_csv(folder / _SAMPLE)
@@ -39,7 +42,7 @@ Wrote a made-up company in {folder}. Put your own in its place:
   trunk_groups.csv  each switch's trunk groups
   routes.csv        your billing percentage on routes shared with another company
   factors.csv       the carriers' PIU and PVU reports
-  facilities.csv    what each carrier pays for by the month
+  facilities.csv    what each carrier pays for by the month, if anything
   {_SAMPLE}  made-up calls, in the form of a usage file
 
 Then:
