@@ -30,5 +30,7 @@ $(BIN)/python:
 .venv/.dev: EXTRAS = embedded,dev
 .venv/.run .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv"
-	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$(EXTRAS)]'
+	@$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e '.[$(EXTRAS)]'
+	@# Compiles only what is used, which takes a fraction of the time.
+	@PYTHONDONTWRITEBYTECODE= $(BIN)/python -c 'import meetpoint.cli, meetpoint.render.pdf, meetpoint.streams.worker'
 	@touch $@
