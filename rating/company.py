@@ -168,9 +168,9 @@ class Company:
     def source_of(self, rule: str, account: Account, day: date) -> str | None:
         return self._billing_rule(rule, account, day)[1]
 
-    def facilities_of(self, ban: str) -> list[Facility]:
-        """The latest row of each, which has its dates of service."""
-        return self._facilities_by_account.get(ban, [])
+    def facilities_of(self, ban: str) -> dict[str, list[Facility]]:
+        """The rows of each, oldest first."""
+        return self._facilities_by_account.get(ban, {})
 
     def _billing_rule(self, name: str, account: Account, day: date) -> tuple[Any, str | None]:
         for where in (account.state, INTERSTATE):
@@ -184,11 +184,11 @@ class Company:
         return rule, "company.yaml" if rule else None
 
     @cached_property
-    def _facilities_by_account(self) -> dict[str, list[Facility]]:
-        by_account = defaultdict(list)
-        for (ban, _), latest in sorted({(row.ban, row.key): row for row in self.facilities.rows}.items()):
-            by_account[ban].append(latest)
-        return dict(by_account)
+    def _facilities_by_account(self) -> dict[str, dict[str, list[Facility]]]:
+        by_account: dict[str, dict[str, list[Facility]]] = {}
+        for row in sorted(self.facilities.rows, key=lambda row: row.key):
+            by_account.setdefault(row.ban, {}).setdefault(row.key, []).append(row)
+        return by_account
 
     def layers_in_use(self) -> list[TariffFile]:
         chosen = {choice.id for choices in self.settings.tariffs.values() for choice in choices}

@@ -81,6 +81,12 @@ def what_if_closed(store: BillStore, other: Company, month: date, ban: str) -> C
     factors = factors_for(
         other, account, period, pl.concat(issued.cells for issued in history), last.own_factors if last else ()
     )
+    # No file holds these, so they would otherwise differ between two identical folders.
+    kept = {(f.factor, f.traffic, f.end_office): f for f in standing.factors if f.source in ("audit", "measured")}
+    factors = tuple(
+        was if (was := kept.get((f.factor, f.traffic, f.end_office))) and was.source in ("audit", f.source) else f
+        for f in factors
+    )
     priced = price(other, account, period, standing.cells, factors)
     return compare(ban, (standing.usage, standing.held), (priced.usage, priced.held))
 

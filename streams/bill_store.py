@@ -93,6 +93,13 @@ class BillStore:
         )
         return [bill for bill in latest if bill and bill.bill_date >= month]
 
+    def accounts_billed_for(self, month: date) -> set[str]:
+        """Those whose period of that month is on a bill, its own or a later one."""
+        periods = (
+            (ban, period) for ban in self.accounts() for issued in self.history(ban) for period in issued.bill.periods
+        )
+        return {ban for ban, period in periods if period.bill_date.replace(day=1) == month}
+
     def read(self, ban: str, sequence: int) -> Issued:
         document = read_stored(self._path(ban, sequence), _DOCUMENT)
         frame = pl.DataFrame(document.cells, {**cells.SCHEMA, "day": pl.String}).with_columns(

@@ -1,6 +1,7 @@
 """Each account's entries and confirmed rebills, as write-once files under the data folder."""
 
 from collections.abc import Mapping
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -36,6 +37,8 @@ class Journal:
                         f"there is no account {entry.ban}",
                         suggest(entry.ban, list(company.accounts), "see accounts.csv"),
                     )
+                if not date(1984, 1, 1) <= entry.day <= datetime.now(UTC).date() + timedelta(366):
+                    raise InvalidValueError(f"{entry.day} is long ago or far ahead", "correct the year")
                 if entry.ban not in known:
                     known[entry.ban] = {earlier.id: earlier for earlier in self.entries(entry.ban)}
                 if (earlier := known[entry.ban].get(entry.id)) is None:

@@ -24,7 +24,7 @@ lacks:
   - Non-premium usage rates, and the network blocking rate, which is priced case by case.
   - The company's Feature Group C factors. The company gives those in studies.csv.
   - >-
-    Not transcribed: OptiPoint optical services, expedite and cancellation charges, outage credits on assumed
+    Not transcribed: OptiPoint optical services, cancellation charges, outage credits on assumed
     minutes, and the rest of Section 13. Bill those by adjustment.
 
 rules:
@@ -113,7 +113,9 @@ rules:
         - fourth Thursday in November
         - December 25
     section: 2.4.1.B.3
-    assumption: A holiday on a weekend is observed on the nearest weekday, and a moved date stops on a working day.
+    assumption: >-
+      A holiday on a weekend is observed on the nearest weekday, and a moved date stops on a working day. A bill
+      is taken as rendered on its date; the extension for one that is mailed over seven days late is not applied.
   late_charge:
     value: {per_day: 0.000590}
     section: 2.4.1.B.4
@@ -133,7 +135,7 @@ rules:
       at_least: 1.00
       bands:
         - {surrendered: true, each_minutes: 30, counting: any_fraction, of_month: 1/1440}
-        - facility: [entrance_facility, direct_trunked_transport]
+        - facility: [entrance_facility, direct_trunked_transport, multiplexer]
           from_minutes: 30
           each_minutes: 30
           counting: major_fraction
@@ -513,6 +515,16 @@ elements:
         section: 5.2.3
         rows:
           - {rate: 26.15}
+
+  expedite:
+    name: Expedited order
+    per: each
+    at: order
+    rates:
+      - from: 2012-07-01
+        section: 5.2.3.D
+        rows:
+          - {rate: missing, note: WN U-11 works this out from the order's other charges; void it and enter an adjustment}
 
   trunk_installation:
     name: Trunk installation

@@ -117,7 +117,7 @@ def what_if(options: Shared, other: Path, actual: Path | None, month: str | None
     compare: Callable[[str], Comparison]
     if month:
         first_day = api.parse_month(month)
-        known = {bill.ban for bill in options.store.of_month(first_day)}
+        known = options.store.accounts_billed_for(first_day)
         compare = partial(analysis.what_if_closed, options.store, changed, first_day)
     else:
         books = options.open_books()

@@ -92,13 +92,16 @@ for _kind in FIELDS:
 def _record(options: Shared, journal: Journal, given: Mapping[int, Entry], new: list[Entry]) -> None:
     for entry in new:
         journal.enter(entry)
-    repeats = len(given) - len(new)
+    fresh = {id(entry) for entry in new}
+    repeats = [(line, entry) for line, entry in given.items() if id(entry) not in fresh]
     lines = [f"Entered {entry.id} on {entry.ban}." for entry in new]
-    lines += [f"{repeats} entered before, and not counted again. A like one needs a reference of its own."] * bool(
-        repeats
+    lines += (
+        f"{f'Line {line}: ' if line else ''}{entry.id} is entered already, and is not counted again."
+        for line, entry in repeats
     )
+    lines += ["To enter a like one, or one that was voided, give it a reference of its own."] * bool(repeats)
     entered = [{"ban": entry.ban, "id": entry.id} for entry in new]
-    options.print({"entered": entered, "repeats": repeats}, lambda: "\n".join(lines) or "The file has no entries.")
+    options.print({"entered": entered, "repeats": len(repeats)}, lambda: "\n".join(lines) or "The file has no entries.")
 
 
 @click.command(short_help="List an account's entries.")

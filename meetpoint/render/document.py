@@ -22,7 +22,7 @@ _SOURCES = {
     "no_report": "No report",
     "audit": "Audited",
 }
-_KINDS = {"minimum_period": "minimum period", "reversal": "reversed", "rebill": "rebilled"}
+_KINDS = {"minimum_period": "minimum period", "reversal": "reversed"}
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from itertools import chain, count
+from itertools import count, tee
 
 import polars as pl
 
@@ -13,14 +13,12 @@ from meetpoint.rating.billing.balance import Balance
 from meetpoint.rating.billing.carried import Billed, Carried, Rebill, Statement
 from meetpoint.rating.billing.entries import Entry, standing
 from meetpoint.rating.billing.flat_rates import one_time_lines
-from meetpoint.rating.billing.monthly import FactorsOf, price_spans, service_record, service_spans
-from meetpoint.rating.billing.outages import outage_credits
+from meetpoint.rating.billing.monthly import changes, months_billed, months_of, months_to_bill, service_record
+from meetpoint.rating.billing.outages import OutageCredits
 from meetpoint.rating.billing.usage_part import usage_part
 from meetpoint.rating.billing_rules import Interest
 from meetpoint.rating.company import Account, Company
-from meetpoint.rating.periods import due_date, months_later
-
-_MONTHS_OF_FACTORS = 36
+from meetpoint.rating.periods import due_date
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,31 +36,25 @@ def assemble(
     rebills: Sequence[Rebill] = (),
 ) -> Assembled:
     """The bill dated in `month`. `history` is newest first; `entries` and `rebills` are all that there have been."""
-    bills = iter(history)
-    last = next(bills, None)
-    pending_rebills = rebills[last.carried.rebills if last else 0 :]
-    usage = usage_part(company, account, month, open_cells, chain([last] if last else [], bills), pending_rebills)
+    for_last, for_usage, for_months = tee(history, 3)
+    last = next(for_last, None)
+    before = last.carried if last else Carried()
+    pending_rebills = rebills[before.rebills :]
+    usage = usage_part(company, account, month, open_cells, for_usage, pending_rebills)
     own = usage.periods[-1]
     bill_date = own.bill_date
-    before = last.carried if last else Carried(months_later(bill_date, -1, account.bill_day), (), {}, (), {}, {}, (), 0)
 
     piu, pvu = (f.percent for f in usage.factors if f.period_start == own.start and f.traffic == "facility")
-    factors = dict(sorted(before.facility_factors.items())[-_MONTHS_OF_FACTORS:]) | {bill_date: (piu, pvu)}
-
-    def factors_of(service_month: date) -> tuple[Decimal, Decimal]:
-        return factors.get(service_month, (piu, pvu))
-
-    spans, service = service_spans(company, account, bill_date, before.first_month, before.service, factors_of)
-    monthly = [
-        *price_spans(company, account, spans),
-        *(line for rebill in pending_rebills for line in rebill.monthly_changes),
-    ]
+    months = months_of(company, account, bill_date, last, pending_rebills, (piu, pvu))
+    due = months_to_bill(months, last, pending_rebills)
+    monthly = changes(due, months_billed(for_months, due))
 
     live, taken = standing(entries, bill_date), set(before.entries)
     new = [entry for entry in live if entry.id not in taken]
     balance = Balance(company, account, bill_date, before.statements, live)
     other: list[ChargeLine] = []
-    for of_entries, lines in _entered(company, account, bill_date, new, balance, factors_of):
+    outages = OutageCredits(months, bill_date, before.outage_credited)
+    for of_entries, lines in _entered(company, account, new, piu, balance, outages):
         # An entry that lacks a rate waits, whole, for a later bill.
         if any(line.held for line in lines):
             other += (line for line in lines if line.held)
@@ -118,30 +110,25 @@ def assemble(
         if line.reference and line.amount
     }
     carried = Carried(
-        first_month=before.first_month,
         statements=(*before.statements, statement),
-        service=service,
-        spans=tuple(spans),
-        facility_factors=factors,
+        month_bounds=months.bounds,
+        facility_factors=dict(months.factors),
+        service=dict(months.service),
+        months=due,
+        outage_credited=outages.credited,
         late_charged=late_charged,
         entries=tuple(sorted(taken)),
         rebills=len(rebills),
     )
-    listed = {facility.key for facility in company.facilities_of(account.ban)}
-    warnings = [
-        f"{key.replace('|', ' ')} of {account.ban} has left facilities.csv; put it back with its disconnected date"
-        for key, billed in before.service.items()
-        if key not in listed and billed.stop >= bill_date
-    ]
-    return Assembled(bill, usage.cells, carried, (*usage.warnings, *warnings))
+    return Assembled(bill, usage.cells, carried, usage.warnings)
 
 
 def _entered(
-    company: Company, account: Account, bill_date: date, new: list[Entry], balance: Balance, factors_of: FactorsOf
+    company: Company, account: Account, new: list[Entry], piu: Decimal, balance: Balance, outages: OutageCredits
 ) -> Iterator[tuple[list[Entry], list[ChargeLine]]]:
     for entry in new:
         if entry.kind == "charge":
-            yield [entry], list(one_time_lines(company, account, entry, factors_of(bill_date)[0]))
+            yield [entry], list(one_time_lines(company, account, entry, piu))
         elif entry.kind == "adjustment":
             line = ChargeLine(
                 kind="adjustment",
@@ -154,9 +141,7 @@ def _entered(
             yield [entry], [line]
         elif entry.kind == "resolution":
             yield [entry], list(balance.dispute_credits(entry))
-    yield from outage_credits(
-        company, account, bill_date, [entry for entry in new if entry.kind == "outage"], factors_of
-    )
+    yield from outages.of([entry for entry in new if entry.kind == "outage"])
 
 
 def _payments(entries: Sequence[Entry], new: list[Entry], taken: set[str], bill_date: date) -> Iterator[Payment]:

@@ -50,11 +50,11 @@ class Balance:
         self._disputes = [entry for entry in entries if entry.kind == "dispute"]
         self._debts = [debt for statement in statements for debt in self._debts_of(statement)]
 
-        events = [(entry.day, 0, entry.dollars, entry.bill) for entry in entries if entry.kind == "payment"]
-        events += [(s.bill_date, 0, -s.charges, None) for s in statements if s.charges < 0]
-        events += [(s.bill_date, 0, -s.late_charges, _LATE_CHARGES) for s in statements if s.late_charges < 0]
-        events += [(entry.day, 1, entry.dollars, entry.reference) for entry in self._resolutions.values()]
-        for day, is_resolution, dollars, name in sorted(events, key=lambda event: event[:2]):
+        events = [(entry.day, False, entry.dollars, entry.bill) for entry in entries if entry.kind == "payment"]
+        events += [(s.bill_date, False, -s.charges, None) for s in statements if s.charges < 0]
+        events += [(s.bill_date, False, -s.late_charges, _LATE_CHARGES) for s in statements if s.late_charges < 0]
+        events += [(entry.day, True, entry.dollars, entry.reference) for entry in self._resolutions.values()]
+        for day, is_resolution, dollars, name in sorted(events, key=lambda event: (event[0], not event[1])):
             if is_resolution:
                 # What the carrier won and had not paid is cancelled. The rest is money in hand.
                 for debt in self._won(name):

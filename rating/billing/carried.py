@@ -1,12 +1,16 @@
 """What one bill hands on to the next. It is stored with each bill, so a change here is a change of format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
 
 from meetpoint.rating.bill import Bill, ChargeLine, Exact, Factor, HeldLine, UsageLine
+from meetpoint.rating.billing.service import Service
 from meetpoint.rating.billing_rules import Interest
+
+FacilityFactors = tuple[Exact, Exact]  # PIU and PVU
+MonthLines = dict[str, dict[date, tuple[ChargeLine, ...]]]  # by facility and the first day of the service month
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,38 +26,16 @@ class Statement:
 
 
 @dataclass(frozen=True, slots=True)
-class BilledService:
-    """The days from `start` up to `stop` for which a facility is billed, and those billed to make up its minimum."""
-
-    start: date
-    stop: date
-    minimum_days: int = 0
-
-
-@dataclass(frozen=True, slots=True)
-class Span:
-    """Thirtieths of a month of one facility, to charge or, if negative, to credit."""
-
-    facility: str
-    kind: str
-    priced_on: date
-    start: date
-    end: date
-    days: int
-    piu: Exact
-    pvu: Exact
-
-
-@dataclass(frozen=True, slots=True)
 class Carried:
-    first_month: date  # the bill date before the account's first: earlier service was billed elsewhere
-    statements: tuple[Statement, ...]
-    service: dict[str, BilledService]
-    spans: tuple[Span, ...]  # those of this bill
-    facility_factors: dict[date, tuple[Exact, Exact]]  # the PIU and PVU of each month billed in advance
-    late_charged: dict[str, Exact]  # so far, on each bill
-    entries: tuple[str, ...]  # the id of every entry billed so far
-    rebills: int
+    statements: tuple[Statement, ...] = ()
+    month_bounds: tuple[date, ...] = ()  # of every service month, from the one before the first bill
+    facility_factors: dict[date, FacilityFactors] = field(default_factory=dict)
+    service: dict[str, Service] = field(default_factory=dict)  # what each facility is billed for so far
+    months: MonthLines = field(default_factory=dict)  # those that this bill set
+    outage_credited: dict[str, dict[date, Exact]] = field(default_factory=dict)  # so far, by facility and month
+    late_charged: dict[str, Exact] = field(default_factory=dict)  # so far, on each bill
+    entries: tuple[str, ...] = ()  # the id of every entry billed so far
+    rebills: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,13 +49,13 @@ class Billed:
 
 @dataclass(frozen=True, slots=True)
 class Rebill:
-    """A closed period, priced again. `usage`, `held` and `monthly` are its whole lines as they should stand."""
+    """A closed period, priced again. `usage`, `held` and `months` are its whole lines as they should stand."""
 
     period_start: date
     calls: int
     factors: tuple[Factor, ...]
     usage: tuple[UsageLine, ...]
     held: tuple[HeldLine, ...]
-    monthly: tuple[ChargeLine, ...]
-    monthly_changes: tuple[ChargeLine, ...]
+    months: MonthLines
+    facility_factors: dict[date, FacilityFactors]
     configuration: str = ""

@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from meetpoint.rating.values import Ban, Code, Day, InvalidValueError, Keyword, Model, Money, Number, Reference
 
@@ -35,6 +35,11 @@ def _moment(text: Any) -> datetime:
     raise InvalidValueError(f"{text!r} is not a time", "write it as 2026-10-01T09:30")
 
 
+def _without_leading_zeros(reference: str) -> str:
+    """A spreadsheet drops them, and the same check must not become another."""
+    return reference.lstrip("0") or "0" if reference.isdigit() else reference
+
+
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 
 
@@ -45,12 +50,14 @@ class Entry(Model):
     ban: Ban
     date: Day | None = None
     amount: Money | None = None
-    reference: Reference | None = None
+    reference: Annotated[Reference, AfterValidator(_without_leading_zeros)] | None = None
     bill: str | None = None
     reason: Annotated[str, Field(max_length=500)] | None = None
     item: Annotated[str, Keyword] | None = None
     type: Annotated[str, Keyword] | None = None
-    quantity: Annotated[Number, Field(gt=0)] | None = None
+    quantity: (
+        Annotated[Number, Field(gt=0), AfterValidator(lambda number: Decimal(f"{number.normalize():f}"))] | None
+    ) = None
     office: Code | None = None
     circuit: Reference | None = None
     reported: Moment | None = None
@@ -78,6 +85,8 @@ class Entry(Model):
     def id(self) -> str:
         """By its reference; or, without one, by all that it says. Entered again, it has the same id."""
         content = self.voids or self.model_dump_json(exclude_none=True)
+        if self.item and self.reference:  # one order can carry several charges
+            return ":".join(filter(None, (self.kind, self.reference, self.item, self.type)))
         return f"{self.kind}:{self.reference or hashlib.sha256(content.encode()).hexdigest()[:10]}"
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from meetpoint.rating.billing.carried import Carried
 from meetpoint.rating.billing.entries import Entry, standing
-from meetpoint.rating.billing.outages import outage_span
+from meetpoint.rating.billing.outages import in_service, outage_span
 from meetpoint.rating.company import Company
 from meetpoint.rating.tariff import INTERSTATE
 from meetpoint.rating.values import InvalidValueError, suggest
@@ -58,12 +58,11 @@ def check_entry(company: Company, entry: Entry, earlier: Mapping[str, Entry], ca
 
 def _check_outage(company: Company, entry: Entry, live: Mapping[str, Entry]) -> None:
     reported, restored = outage_span(company, entry)
-    rows = [facility for facility in company.facilities_of(entry.ban) if facility.circuit == entry.circuit]
-    if not rows:
-        circuits = sorted({facility.circuit for facility in company.facilities_of(entry.ban)})
-        raise InvalidValueError(
-            f"{entry.ban} has no circuit {entry.circuit}", suggest(entry.circuit or "", circuits, "see facilities.csv")
-        )
+    day = reported.astimezone(company.settings.time_zone).date()
+    if not in_service(company, entry, day):
+        others = sorted({rows[0].circuit for rows in company.facilities_of(entry.ban).values()} - {entry.circuit or ""})
+        cure = suggest(entry.circuit or "", others, "see facilities.csv")
+        raise InvalidValueError(f"{entry.ban} had no circuit {entry.circuit} on {day}", cure)
     if restored <= reported:
         raise InvalidValueError("it is restored before it is reported", "correct one of the times")
     for other in live.values():

@@ -8,8 +8,8 @@ from fractions import Fraction
 from math import ceil
 
 from meetpoint.rating.bill import ChargeLine
-from meetpoint.rating.billing.carried import Span
 from meetpoint.rating.billing.entries import Entry
+from meetpoint.rating.billing.service import Span
 from meetpoint.rating.billing_rules import MONTH_DAYS
 from meetpoint.rating.charges import Leg, units_of
 from meetpoint.rating.company import Account, Company
@@ -29,13 +29,15 @@ class _Share:
     tariff: Tariff
 
 
-def monthly_lines(company: Company, account: Account, facility: Facility, span: Span) -> Iterator[ChargeLine]:
-    day = span.priced_on
+def monthly_lines(
+    company: Company, account: Account, facility: Facility, span: Span, piu: Decimal, pvu: Decimal
+) -> Iterator[ChargeLine]:
+    day = span.start
     rules = company.tariff(account.state, day, account.ban).rules
     interstate_only = rules.interstate_only and facility.kind in rules.interstate_only.value
     leg, zones = _route(company, facility, day)
     facts = Facts(direction=facility.direction, type=facility.type, miles=leg.miles)
-    for share in _shares(company, account, day, _ALL if interstate_only else span.piu, span.pvu):
+    for share in _shares(company, account, day, _ALL if interstate_only else piu, pvu):
         for name, element in share.tariff.elements.items():
             if facility.kind not in element.at or not element.applies(facts):
                 continue
@@ -65,27 +67,35 @@ def one_time_lines(company: Company, account: Account, entry: Entry, piu: Decima
     """The first unit at its rate, and the rest at the additional one. The PVU does not reach these."""
     office = company.network.offices.on(entry.day, entry.office)
     facts = Facts(type=entry.type, zone=office.zone if office else None)
+    name, reference = entry.item or "", entry.reference or entry.id
     for share in _shares(company, account, entry.day, piu, Decimal(0)):
-        name = entry.item or ""
-        if not (element := share.tariff.elements.get(name)):
-            continue
-        count = ceil((entry.quantity or 1) / element.lot)
-        first, additional = (
-            share.tariff.rate(name, facts._replace(additional=more), entry.day) for more in (False, True)
+        lines = list(_first_and_additional(share, name, facts, entry))
+        free = ChargeLine(
+            kind="",
+            description=name.replace("_", " ").capitalize(),
+            jurisdiction=share.jurisdiction,
+            element=name,
+            percent=share.percent,
+            arithmetic=f"this tariff has no charge for its {share.percent}%",
+            amount=Decimal("0.00"),
+            tariff=share.tariff.filed.id,
         )
-        parts = (
-            [(first, count, "")]
-            if first == additional
-            else [(first, 1, ", first"), (additional, count - 1, ", additional")]
-        )
-        for rate, quantity, which in parts:
-            if rate and quantity:
-                line = _line(share, name, element, rate, Decimal(quantity), [], 1, _ALL)
-                described = " ".join(filter(None, (line.description, (entry.type or "").replace("_", " ")))) + which
-                described += f": {entry.reason}" if entry.reason else ""
-                yield replace(
-                    line, kind="one_time", reference=entry.reference or entry.id, description=described, start=entry.day
-                )
+        for line in lines or [free]:
+            described = line.description + (f": {entry.reason}" if entry.reason else "")
+            yield replace(line, kind="one_time", reference=reference, description=described, start=entry.day)
+
+
+def _first_and_additional(share: _Share, name: str, facts: Facts, entry: Entry) -> Iterator[ChargeLine]:
+    if not (element := share.tariff.elements.get(name)):
+        return
+    count = ceil((entry.quantity or 1) / element.lot)
+    first, rest = (share.tariff.rate(name, facts._replace(additional=more), entry.day) for more in (False, True))
+    parts = [(first, count, "")] if first == rest else [(first, 1, ", first"), (rest, count - 1, ", additional")]
+    for rate, quantity, which in parts:
+        if rate and quantity:
+            line = _line(share, name, element, rate, Decimal(quantity), [], 1, _ALL)
+            of_type = f" {entry.type.replace('_', ' ')}" if entry.type else ""
+            yield replace(line, description=line.description + of_type + which)
 
 
 def _shares(company: Company, account: Account, day: date, piu: Decimal, pvu: Decimal) -> Iterator[_Share]:
@@ -104,7 +114,9 @@ def _route(company: Company, facility: Facility, day: date) -> tuple[Leg, set[st
     ends = [network.offices.nearest(day, clli) for clli in (facility.office, facility.far_office) if clli]
     zones = {office.zone for office in ends}
     if len(ends) == 1:
-        return Leg(facility.kind, facility.office, 0, 0, facility.billing_percent or _ALL), zones
+        return Leg(
+            facility.kind, facility.office, 0, 0, _ALL if facility.billing_percent is None else facility.billing_percent
+        ), zones
     miles = airline_miles(*ends)
     percent = (
         facility.billing_percent

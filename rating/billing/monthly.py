@@ -1,126 +1,117 @@
-"""Which days of each facility a bill charges or credits: the month ahead, and whatever the last bills got wrong."""
+"""Monthly charges: the month ahead, and any earlier month whose days of service have turned out otherwise.
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+Like usage, such a month is reversed as it was billed and charged again as it should have been.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal
+from itertools import pairwise
 
 from meetpoint.rating.bill import ChargeLine, Circuit
-from meetpoint.rating.billing.carried import BilledService, Span
+from meetpoint.rating.billing.carried import Billed, FacilityFactors, MonthLines, Rebill
 from meetpoint.rating.billing.flat_rates import monthly_lines
-from meetpoint.rating.billing_rules import MONTH_DAYS
+from meetpoint.rating.billing.service import Days, Service, Span, months_through, service_of
 from meetpoint.rating.company import Account, Company
-from meetpoint.rating.facility import Facility
-from meetpoint.rating.periods import ONE_DAY, months_later
-
-FactorsOf = Callable[[date], tuple[Decimal, Decimal]]
+from meetpoint.rating.errors import ConfigurationError
 
 
-def service_spans(
+@dataclass(frozen=True, slots=True)
+class Months:
+    """An account's service months, with their factors and each facility's service in them."""
+
+    company: Company
+    account: Account
+    bounds: tuple[date, ...]
+    factors: Mapping[date, FacilityFactors]
+    service: Mapping[str, Service]
+
+    def __iter__(self) -> Iterator[Days]:
+        return (Days(*month) for month in pairwise(self.bounds))
+
+    def lines(self, facility: str, month: Days, spans: Iterable[Span] | None = None) -> tuple[ChargeLine, ...]:
+        return tuple(
+            line
+            for span in (self.service[facility].spans_in(month) if spans is None else spans)
+            for row in [self.company.facilities.nearest(span.start, (self.account.ban, facility))]
+            for line in monthly_lines(self.company, self.account, row, span, *self.factors[month.start])
+        )
+
+
+def months_of(
     company: Company,
     account: Account,
     bill_date: date,
-    first_month: date,
-    billed: Mapping[str, BilledService],
-    factors_of: FactorsOf,
-) -> tuple[list[Span], dict[str, BilledService]]:
-    """The spans to put on this bill, and what each facility is then billed for."""
-    next_bill = months_later(bill_date, 1, account.bill_day)
-    spans: list[Span] = []
-    now_billed = dict(billed)
-    for facility in company.facilities_of(account.ban):
-        stop = min(facility.disconnected + ONE_DAY if facility.disconnected else next_bill, next_bill)
-        due = BilledService(facility.installed, stop if facility.installed <= bill_date else facility.installed)
-        if (old := billed.get(facility.key)) is None:
-            if stop <= first_month:
-                continue
-            # What was in service before our first period was billed in advance by whatever came before us.
-            paid_until = (
-                months_later(first_month, 1, account.bill_day)
-                if facility.installed < first_month
-                else facility.installed
-            )
-            old = BilledService(facility.installed, paid_until)
-
-        for start, end in _months(account, max(first_month, min(old.start, due.start)), max(old.stop, due.stop)):
-            if days := _days(due, start, end) - _days(old, start, end):
-                changed = [day for day in _each_day(start, end) if _covers(due, day) != _covers(old, day)]
-                priced_on = max(start, facility.installed)
-                spans.append(
-                    Span(facility.key, "monthly", priced_on, changed[0], changed[-1], days, *factors_of(start))
-                )
-
-        short = _short_of_minimum(company, account, facility, due) if stop < next_bill else 0
-        if days := short - old.minimum_days:
-            last_day = stop - ONE_DAY
-            spans.append(
-                Span(
-                    facility.key, "minimum_period", last_day, facility.installed, last_day, days, *factors_of(bill_date)
-                )
-            )
-        now_billed[facility.key] = BilledService(due.start, due.stop, short)
-    return spans, now_billed
+    last: Billed | None,
+    rebills: Sequence[Rebill],
+    now: FacilityFactors,
+) -> Months:
+    billed = last.carried.service if last else {}
+    facilities = company.facilities_of(account.ban)
+    for key in (key for key, service in billed.items() if key not in facilities and not service.ended):
+        raise ConfigurationError(
+            f"circuit {key.replace('|', ', ')}, is billed but no longer in facilities.csv; put the row back as it "
+            "was named, with a disconnected date if it is out of service"
+        )
+    bounds = months_through(last.carried.month_bounds if last else (), account, bill_date)
+    factors = dict.fromkeys(bounds[:-1], now) | (last.carried.facility_factors if last else {})
+    for rebill in rebills:
+        factors |= rebill.facility_factors
+    service = {key: service_of(company, account, rows, bounds, bill_date) for key, rows in facilities.items()}
+    return Months(company, account, bounds, factors, {**billed, **service})
 
 
-def price_spans(company: Company, account: Account, spans: Iterable[Span]) -> Iterator[ChargeLine]:
-    known = {facility.key for facility in company.facilities_of(account.ban)}
-    for span in spans:
-        if span.facility in known:
-            yield from monthly_lines(
-                company, account, company.facilities.nearest(span.priced_on, (account.ban, span.facility)), span
-            )
+def months_to_bill(months: Months, last: Billed | None, rebills: Sequence[Rebill]) -> MonthLines:
+    """The whole lines of each facility's month that is new, changed or rebilled."""
+    due: MonthLines = {}
+    for key in months.company.facilities_of(months.account.ban):
+        billed = last.carried.service.get(key, Service()) if last else Service()
+        for month in months:
+            confirmed = [
+                lines for rebill in rebills if (lines := rebill.months.get(key, {}).get(month.start)) is not None
+            ]
+            if months.service[key].spans_in(month) != billed.spans_in(month):
+                due.setdefault(key, {})[month.start] = months.lines(key, month)
+            elif confirmed:
+                due.setdefault(key, {})[month.start] = confirmed[-1]
+    return due
+
+
+def changes(due: MonthLines, standing_in: Iterable[MonthLines]) -> Iterator[ChargeLine]:
+    """What takes the lines that stand to those that are due. `standing_in` is newest first."""
+    wanted = {(key, month) for key, months in due.items() for month in months}
+    standing: dict[tuple[str, date], tuple[ChargeLine, ...]] = {}
+    for earlier in standing_in:
+        for key, month in wanted - standing.keys():
+            if month in earlier.get(key, {}):
+                standing[key, month] = earlier[key][month]
+    for key, month in sorted(wanted):
+        was, now = standing.get((key, month), ()), due[key][month]
+        for line in was:
+            if line not in now and line.amount:
+                yield replace(line, kind="reversal", arithmetic=f"-({line.arithmetic})", amount=-line.amount)
+        yield from (line for line in now if line not in was)
+
+
+def months_billed(history: Iterable[Billed], due: MonthLines) -> Iterator[MonthLines]:
+    """Of the bills, newest first, that can have billed any of the months that are due."""
+    earliest = min((month for months in due.values() for month in months), default=date.max)
+    for billed in history:
+        if billed.carried.month_bounds[-1] <= earliest:
+            return
+        yield billed.carried.months
 
 
 def service_record(company: Company, account: Account, bill_date: date) -> Iterator[Circuit]:
-    for latest in company.facilities_of(account.ban):
-        if latest.installed <= bill_date <= (latest.disconnected or bill_date):
-            facility = company.facilities.nearest(bill_date, (account.ban, latest.key))
+    for key in company.facilities_of(account.ban):
+        row = company.facilities.on(bill_date, (account.ban, key))
+        if row and row.installed <= bill_date <= (row.disconnected or bill_date):
             yield Circuit(
-                circuit=facility.circuit,
-                kind=facility.kind,
-                type=facility.type,
-                quantity=facility.quantity,
-                office=facility.office,
-                far_office=facility.far_office,
-                installed=latest.installed,
+                circuit=row.circuit,
+                kind=row.kind,
+                type=row.type,
+                quantity=row.quantity,
+                office=row.office,
+                far_office=row.far_office,
+                installed=row.installed,
             )
-
-
-def _short_of_minimum(company: Company, account: Account, facility: Facility, service: BilledService) -> int:
-    if service.stop <= service.start:
-        return 0
-    rule = company.billing_rules(account, service.stop).minimum_period
-    periods = (
-        [p.months for p in rule.value if not p.feature_group or facility.feature_group in p.feature_group]
-        if rule
-        else []
-    )
-    months = max(periods, default=0) if facility.minimum_months is None else facility.minimum_months
-    if service.stop >= months_later(service.start, months):
-        return 0
-    served = sum(_days(service, start, end) for start, end in _months(account, service.start, service.stop))
-    return max(months * MONTH_DAYS - served, 0)
-
-
-def _months(account: Account, since: date, until: date) -> Iterator[tuple[date, date]]:
-    """From bill date to bill date, over those days."""
-    start = months_later(since, 0, account.bill_day)
-    if start > since:
-        start = months_later(since, -1, account.bill_day)
-    while start < until:
-        end = months_later(start, 1, account.bill_day)
-        yield start, end
-        start = end
-
-
-def _days(service: BilledService, start: date, end: date) -> int:
-    """A whole month is thirty days, however long it is."""
-    days = (min(service.stop, end) - max(service.start, start)).days
-    return MONTH_DAYS if days == (end - start).days else min(max(days, 0), MONTH_DAYS)
-
-
-def _covers(service: BilledService, day: date) -> bool:
-    return service.start <= day < service.stop
-
-
-def _each_day(start: date, end: date) -> Iterator[date]:
-    return map(date.fromordinal, range(start.toordinal(), end.toordinal()))

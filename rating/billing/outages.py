@@ -1,22 +1,24 @@
 """Credits for outages, as a share of the circuit's monthly charge."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
-from meetpoint.rating.bill import ChargeLine
-from meetpoint.rating.billing.carried import Span
+from meetpoint.rating.bill import ChargeLine, total_of
 from meetpoint.rating.billing.entries import Entry
-from meetpoint.rating.billing.monthly import FactorsOf, price_spans
+from meetpoint.rating.billing.monthly import Months
+from meetpoint.rating.billing.service import Span, service_of
 from meetpoint.rating.billing_rules import MONTH_DAYS, OutageCredit, OutageMerging
-from meetpoint.rating.company import Account, Company
+from meetpoint.rating.company import Company
 from meetpoint.rating.exact import half_up
-from meetpoint.rating.periods import months_later
+from meetpoint.rating.facility import Facility
+from meetpoint.rating.values import BEGINNING
 
+_NOTHING = Decimal("0.00")
 _SECOND = timedelta(seconds=1)
 
 
@@ -37,59 +39,83 @@ def outage_span(company: Company, entry: Entry) -> tuple[datetime, datetime]:
     return reported, restored
 
 
-def outage_credits(
-    company: Company, account: Account, bill_date: date, entries: list[Entry], factors_of: FactorsOf
-) -> Iterator[tuple[list[Entry], list[ChargeLine]]]:
-    """Each outage's entries, with its lines. A facility's credits for one month come to that month at most."""
-    rule = company.billing_rules(account, bill_date).outage_credit
-    credited: dict[tuple[str, date], Fraction] = defaultdict(Fraction)
-    for outage in _merged(company, entries, rule.value.merge if rule else None):
-        entry, day = outage.entries[0], outage.reported.astimezone(company.settings.time_zone).date()
-        hours, minutes = divmod(round(outage.minutes), 60)
-        blank = ChargeLine(
-            kind="outage_credit",
-            reference=entry.circuit,
-            description=f"{'Surrender' if entry.surrendered else 'Outage'} of {hours} h {minutes} min",
-            start=day,
-            end=outage.entries[-1].day,
-            arithmetic="",
-            amount=None,
-            held="neither the tariffs nor company.yaml give a credit for an outage of this length",
-            tariff=company.source_of("outage_credit", account, bill_date),
-            section=rule.section if rule else None,
-        )
-        month = max(d for d in (months_later(day, back, account.bill_day) for back in (-1, 0)) if d <= day)
-        lines = []
-        for facility in company.facilities_of(account.ban):
-            if facility.circuit != entry.circuit or not facility.installed <= day <= (facility.disconnected or day):
-                continue
-            line = replace(blank, description=f"{blank.description}, {facility.kind.replace('_', ' ')}")
-            count, each = _periods_credited(rule.value, facility.kind, outage) if rule else (1, None)
-            if each is not None:
-                share = min(count * each, 1 - credited[facility.key, month])
-                working = f"{count} x {each}" if share == count * each else f"{share}, to make up a whole month"
-                credited[facility.key, month] += share
-                whole_month = Span(
-                    facility.key, "monthly", max(month, facility.installed), day, day, MONTH_DAYS, *factors_of(month)
+class OutageCredits:
+    """A facility's credits for a service month come to that month's charge at most."""
+
+    def __init__(self, months: Months, bill_date: date, credited: Mapping[str, Mapping[date, Decimal]]) -> None:
+        self._months, self._bill_date = months, bill_date
+        self._company, self._account = months.company, months.account
+        self._rule = self._company.billing_rules(self._account, bill_date).outage_credit
+        self.credited = {facility: dict(by_month) for facility, by_month in credited.items()}
+
+    def of(self, entries: list[Entry]) -> Iterator[tuple[list[Entry], list[ChargeLine]]]:
+        """Each outage's entries, with its lines."""
+        company, rule = self._company, self._rule
+        for outage in _merged(company, entries, rule.value.merge if rule else None):
+            entry, day = outage.entries[0], outage.reported.astimezone(company.settings.time_zone).date()
+            hours, minutes = divmod(round(outage.minutes), 60)
+            blank = ChargeLine(
+                kind="outage_credit",
+                reference=entry.circuit,
+                description=f"{'Surrender' if entry.surrendered else 'Outage'} of {hours} h {minutes} min",
+                start=day,
+                end=outage.entries[-1].day,
+                arithmetic="",
+                amount=None,
+                tariff=company.source_of("outage_credit", self._account, self._bill_date),
+                section=rule.section if rule else None,
+            )
+            credited = deepcopy(self.credited)
+            lines = [
+                self._line(blank, outage, day, row, credited.setdefault(row.key, {}))
+                for row in in_service(company, entry, day)
+            ]
+            if any(line.held for line in lines):
+                yield outage.entries, lines
+            elif rule and -total_of(lines) < rule.value.at_least:
+                yield (
+                    outage.entries,
+                    [replace(blank, arithmetic=f"under the minimum credit of {rule.value.at_least}", amount=_NOTHING)],
                 )
-                charge = sum(
-                    (priced.amount or 0 for priced in price_spans(company, account, [whole_month])), Decimal("0.00")
-                )
-                line = replace(
-                    line,
-                    arithmetic=f"-{charge:,} x {working}",
-                    amount=half_up(-Fraction(charge) * share, 1, 2),
-                    held=None,
-                )
-            lines.append(line)
-        if (
-            rule
-            and not any(line.held for line in lines)
-            and -sum(line.amount or 0 for line in lines) < rule.value.at_least
-        ):
-            under = f"under the minimum credit of {rule.value.at_least}"
-            lines = [replace(blank, arithmetic=under, amount=Decimal("0.00"), held=None)]
-        yield outage.entries, lines
+            else:
+                self.credited = credited
+                yield outage.entries, lines
+
+    def _line(
+        self, blank: ChargeLine, outage: _Outage, day: date, row: Facility, credited: dict[date, Decimal]
+    ) -> ChargeLine:
+        line = replace(blank, description=f"{blank.description}, {row.kind.replace('_', ' ')}")
+        count, each = _periods_credited(self._rule.value, row.kind, outage) if self._rule else (1, None)
+        if each is None:
+            return replace(line, held="neither the tariffs nor company.yaml give a credit for an outage of this length")
+        months = [month for month in self._months if month.start <= outage.entries[-1].day and day < month.stop]
+        if not months:
+            return replace(line, arithmetic="before the account's first period", amount=_NOTHING)
+        whole_month = self._months.lines(row.key, months[0], [Span("monthly", day, day, MONTH_DAYS)])
+        if any(priced.held for priced in whole_month):
+            return replace(line, held="the facility's own monthly rate is not given")
+
+        # The cap is what the months cost, even one that was billed in advance before our first bill.
+        rows = self._company.facilities_of(row.ban)[row.key]
+        service = service_of(self._company, self._account, rows, (BEGINNING, *self._months.bounds), self._bill_date)
+        earned = left = half_up(Fraction(total_of(whole_month)) * count * each, 1, 2)
+        for month in months:
+            room = total_of(self._months.lines(row.key, month, service.spans_in(month))) - credited.get(month.start, 0)
+            taken = max(min(left, room), _NOTHING)
+            credited[month.start] = credited.get(month.start, _NOTHING) + taken
+            left -= taken
+        capped = f" + {left:,} over the month's charge" if left else ""
+        return replace(line, arithmetic=f"-{total_of(whole_month):,} x {count} x {each}{capped}", amount=left - earned)
+
+
+def in_service(company: Company, entry: Entry, day: date) -> list[Facility]:
+    """The facilities of the outage's circuit on that day."""
+    rows = (company.facilities.on(day, (entry.ban, key)) for key in company.facilities_of(entry.ban))
+    return [
+        row
+        for row in rows
+        if row and row.circuit == entry.circuit and row.installed <= day <= (row.disconnected or day)
+    ]
 
 
 def _merged(company: Company, entries: list[Entry], merge: OutageMerging | None) -> list[_Outage]:

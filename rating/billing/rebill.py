@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 import polars as pl
 
 from meetpoint.rating.bill import ChargeLine, Exact, Factor, HeldLine, UsageLine, total_of
-from meetpoint.rating.billing.carried import Billed, Rebill
+from meetpoint.rating.billing.carried import Billed, FacilityFactors, MonthLines, Rebill
 from meetpoint.rating.billing.closed import Standing
-from meetpoint.rating.billing.monthly import price_spans
+from meetpoint.rating.billing.monthly import Months, changes, months_billed
 from meetpoint.rating.company import Account, Company
 from meetpoint.rating.errors import ConfigurationError
 from meetpoint.rating.factors import factors_for
@@ -67,37 +68,38 @@ def rebill(
     factors = _audit(_keep_unreported(fresh, standing.factors), audited)
     priced = price(company, account, period, standing.cells, factors)
 
-    monthly: list[ChargeLine] = []
-    changes: list[ChargeLine] = []
-    if own := next((billed for billed in history if billed.bill.periods[-1].start == period.start), None):
-        piu, pvu = (factor.percent for factor in factors if factor.traffic == "facility")
-        billed_with = own.carried.facility_factors[own.bill.bill_date]
-        spans = [replace(s, piu=piu, pvu=pvu) if (s.piu, s.pvu) == billed_with else s for s in own.carried.spans]
-        earlier = [other.monthly for other in rebills if other.period_start == period.start]
-        was = (
-            earlier[-1]
-            if earlier
-            else [replace(line, line=0) for line in own.bill.monthly if line.kind in ("monthly", "minimum_period")]
-        )
-        circuits = {facility.circuit for facility in company.facilities_of(account.ban)}
-        monthly = [*price_spans(company, account, spans), *(line for line in was if line.reference not in circuits)]
-        changes = [_reversed(line) for line in was if line not in monthly and line.amount]
-        changes += (replace(line, kind="rebill") for line in monthly if line not in was)
+    months, facility_factors = _months_again(company, account, period, history, factors)
+    confirmed = (pending.months for pending in reversed(rebills[history[0].carried.rebills :]))
+    monthly = tuple(changes(months, chain(confirmed, months_billed(history, months))))
 
     usage = tuple(standing.usage_changes(priced.usage))
     difference = Difference(
         ban=account.ban,
         period_start=period.start,
         period_end=period.end,
-        difference=total_of((*usage, *changes)),
+        difference=total_of((*usage, *monthly)),
         factors=tuple(factor for factor in factors if factor not in standing.factors),
         usage=usage,
         held=tuple(standing.held_changes(priced.held)),
-        monthly=tuple(changes),
+        monthly=monthly,
     )
     return Rebill(
-        period.start, calls, factors, tuple(priced.usage), tuple(priced.held), tuple(monthly), tuple(changes)
+        period.start, calls, factors, tuple(priced.usage), tuple(priced.held), months, facility_factors
     ), difference
+
+
+def _months_again(
+    company: Company, account: Account, period: Period, history: Sequence[Billed], factors: tuple[Factor, ...]
+) -> tuple[MonthLines, dict[date, FacilityFactors]]:
+    """The service months that the period's own bill was the first to bill, for the days now billed."""
+    bounds = [billed.carried.month_bounds for billed in history if billed.bill.bill_date <= period.bill_date]
+    if not any(billed.bill.bill_date == period.bill_date for billed in history):
+        return {}, {}
+    piu, pvu = (factor.percent for factor in factors if factor.traffic == "facility")
+    ours = bounds[0][len(bounds[1]) - 1 :] if len(bounds) > 1 else bounds[0]
+    months = Months(company, account, ours, dict.fromkeys(ours[:-1], (piu, pvu)), history[0].carried.service)
+    keys = months.service.keys() & company.facilities_of(account.ban).keys()
+    return {key: {month.start: months.lines(key, month) for month in months} for key in keys}, dict(months.factors)
 
 
 def _keep_unreported(fresh: tuple[Factor, ...], billed: tuple[Factor, ...]) -> tuple[Factor, ...]:
@@ -126,7 +128,3 @@ def _audit(factors: tuple[Factor, ...], audited: Mapping[tuple[str, str | None],
         return factor if percent is None else replace(factor, percent=percent, source="audit", received=None)
 
     return tuple(map(audit, factors))
-
-
-def _reversed(line: ChargeLine) -> ChargeLine:
-    return replace(line, kind="reversal", arithmetic=f"-({line.arithmetic})", amount=-(line.amount or Decimal(0)))

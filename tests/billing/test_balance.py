@@ -112,3 +112,11 @@ def test_oregons_late_charge_is_held_until_the_company_gives_the_commissions_rat
     assert charges(account.close("2025-11").other) == ["None"]
     folder.add("company.yaml", "rules: {late_charge: {value: {per_month: 0.02}, assumption: Made up.}}")
     assert charges(account.close("2025-12").other, "amount", "tariff") == ["100.00 company.yaml"]
+
+
+def test_a_payment_on_the_day_that_a_withheld_amount_is_won_earns_no_interest(account):
+    billed(account)
+    account.enter("dispute", date="2025-09-10", amount=10_000, bill=BILL, reference="D")
+    account.enter("resolution", date="2025-10-10", amount=10_000, reference="D")
+    account.enter("payment", date="2025-10-10", amount=500)
+    assert account.close("2025-11").total_due == -500

@@ -62,7 +62,7 @@ def test_a_disconnection_is_credited_once_and_a_skipped_month_is_made_up(account
         "2025-12-01 2025-12-06 25.00",
     ]
     folder.facilities(DS1.format(OLD, "2025-11-24"))  # the date is corrected afterwards
-    assert charges(account.close("2026-02").monthly) == ["-25.00", "-25.00"]
+    assert charges(account.close("2026-02").monthly) == ["-125.00", "100.00", "-25.00"]
     assert account.close("2026-03").monthly == ()
 
 
@@ -89,7 +89,7 @@ def test_the_facility_piu_and_pvu_split_a_charge_and_its_later_credit_alike(acco
         "voip 14.70",
     ]
     folder.facilities(DS1.format(OLD, "2025-11-15"))
-    assert charges(account.close("2025-12").monthly) == ["-49.00", "-33.75", "-7.35"]
+    assert charges(account.close("2025-12").monthly) == ["-98.00", "-67.50", "-14.70", "49.00", "33.75", "7.35"]
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,9 @@ DS3 = f"entrance_facility,ds3,END,,{OLD},"  # 1,282.50 in Washington, 1,400.00 i
         (None, DS3, ["05T00:00 05T00:29"], ["0.00"]),
         (None, DS3, ["05T00:00 05T00:45"], ["0.00"]),  # one period is under a dollar
         (None, DS3, ["05T00:00 05T00:46"], ["-1.78"]),
-        (None, f"multiplexer,ds3,END,,{OLD},", ["05T00:00 06T12:15"], ["-20.00"]),  # 36 h 15 min is two days, in 2.6
+        (None, f"multiplexer,ds3,END,,{OLD},", ["05T00:00 06T12:15"], ["-15.00"]),  # 72 half hours
+        (None, f"multiplexer,sts1,END,,{OLD},", ["05T00:00 15T00:00"], ["None"]),
+        (None, f"tandem_port,ds1,END,,{OLD},", ["05T00:00 06T12:15"], ["-6.59"]),  # 36 h 15 min is two days, in 2.6
         (None, DS3, ["01T00:00 31T00:00", "31T01:00 31T09:00"], ["-1282.50", "0.00"]),
         (OREGON, DS3, ["05T00:00 05T23:59"], ["0.00"]),
         (OREGON, DS3, ["05T00:00 06T12:00"], ["-46.67"]),
@@ -217,3 +219,67 @@ def test_an_entry_that_makes_no_sense(account, folder, kind, fields, words):
     account.close("2025-11")
     with pytest.raises(InvalidValueError, match=words):
         account.enter(kind, date="2025-11-10", **fields)
+
+
+def dated_rows(folder, *rows):
+    """Each is quantity, installed, disconnected and effective_from, of a DS1 entrance facility."""
+    header = "ban,circuit,kind,type,office,quantity,installed,disconnected,effective_from\n"
+    folder.write("facilities.csv", header + "".join(f"A,C1,entrance_facility,ds1,END,{row}\n" for row in rows))
+
+
+@pytest.mark.parametrize(
+    ("rows", "total"),
+    [
+        ([f"1,{OLD},,", f"5,{OLD},,2025-11-07"], "1025.00"),  # 6 days of one and 24 of five, December's five, less 125
+        ([f"1,{OLD},,", "2,2025-12-01,,2025-12-01"], "250.00"),
+        ([f"1,{OLD},2025-11-15,", "1,2025-12-01,,2025-12-01"], "62.50"),  # disconnected, then connected again
+        ([f"4,{OLD},2025-11-03,"], "-75.00"),  # an edited row is credited what it was billed
+        ([f"4,{OLD},,"], "500.00"),
+    ],
+)
+def test_changes_after_november_is_billed(account, folder, rows, total):
+    dated_rows(folder, f"1,{OLD},,")
+    account.close("2025-11")
+    dated_rows(folder, *rows)
+    assert str(account.close("2025-12").monthly_total) == total
+
+
+def test_a_short_month_still_makes_up_the_minimum(account, folder):
+    folder.facilities(DS1.format("2025-02-10", "2025-03-09"))
+    assert charges(account.close("2025-03").monthly, "kind", "days") == ["monthly 19", "monthly 9", "minimum_period 2"]
+
+
+def test_a_new_bill_day_bills_the_days_between(account, folder):
+    folder.facilities(DS1.format(OLD, ""))
+    account.close("2025-11")
+    folder.edit("accounts.csv", "Carrier A,1", "Carrier A,20")
+    assert charges(account.close("2025-12").monthly, "start", "days") == ["2025-12-01 19", "2025-12-20 30"]
+
+
+def test_a_billed_circuit_cannot_be_renamed_away(account, folder):
+    folder.facilities(DS1.format(OLD, ""))
+    account.close("2025-11")
+    folder.edit("facilities.csv", "C1", "C2")
+    with pytest.raises(ConfigurationError, match="C1, entrance_facility, is billed but no longer"):
+        account.close("2025-12")
+
+
+def test_outage_credits_are_capped_month_by_month_across_bills(account, folder):
+    folder.move_to(*SET_A)  # two days for each full day out; 117.28 a month
+    folder.facilities(DS1.format(OLD, ""))
+    account.enter("outage", circuit="C1", reported="2025-10-02T00:00", restored="2025-10-14T00:00")
+    assert charges(account.close("2025-11").other) == ["-93.82"]
+    account.enter("outage", circuit="C1", reported="2025-10-15T00:00", restored="2025-10-25T00:00")
+    account.enter("outage", circuit="C1", reported="2025-10-30T00:00", restored="2025-11-05T00:00")
+    assert charges(line for line in account.close("2025-12").other if line.kind == "outage_credit") == [
+        "-23.46",
+        "-46.91",
+    ]
+
+
+def test_a_share_with_no_such_charge_shows_as_zero(account, folder):
+    folder.add("factors.csv", "A,piu,facility,55,2025-01-01")
+    account.enter("charge", date="2025-10-10", item="access_order", reference="0042")
+    account.enter("charge", date="2025-10-10", item="line_installation", reference="42")
+    assert list(account.entries) == ["charge:42:access_order", "charge:42:line_installation"]
+    assert charges(account.close("2025-11").other) == ["0.00", "11.77", "0.00", "14.13"]

@@ -45,5 +45,15 @@ def test_a_held_monthly_charge_is_billed_once_its_rate_is_supplied(account, fold
     account.close("2025-11")
     folder.amend(RATE.format("entrance_facility", "rate: 120"), "pacific-bell-175t-b")
     account.rebill("2025-11")
-    assert charges(account.close("2025-12").monthly, "kind", "amount") == ["rebill 60.00"]
+    assert charges(account.close("2025-12").monthly, "kind", "amount") == ["monthly 60.00"]
     assert not account.rebill("2025-11").changes_anything
+
+
+def test_an_audited_facility_factor_reaches_its_own_month_and_is_credited_as_rebilled(account, folder):
+    folder.facilities("entrance_facility,ds1,END,,2024-01-01,")
+    bills = [account.close("2025-10"), account.close("2025-11")]
+    assert account.rebill("2025-11", {("piu", "facility"): Decimal(100)}).difference == 245 - 125
+    bills.append(account.close("2025-12"))
+    folder.facilities("entrance_facility,ds1,END,,2024-01-01,2025-11-15")
+    bills.append(account.close("2026-01"))
+    assert sum(bill.monthly_total for bill in bills) == 125 + Decimal("122.50")
