@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip install --disable-pip-version-check --quiet -c constraints.txt
+WANTED = --quiet -c constraints.txt -e '.[$(EXTRAS)]'
 
 .PHONY: demo test lint bench constraints
 
@@ -30,7 +32,9 @@ $(BIN)/python:
 .venv/.dev: EXTRAS = embedded,dev
 .venv/.run .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv"
-	@$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e '.[$(EXTRAS)]'
+	@# uv is several times faster, but knows nothing of an index that pip is set up to use.
+	@{ ! $(BIN)/pip config list | grep -q index && $(PIP) uv && $(BIN)/uv pip install $(WANTED) --python $(BIN)/python; } \
+		|| $(PIP) --no-compile $(WANTED)
 	@# Compiles only what is used, which takes a fraction of the time.
 	@PYTHONDONTWRITEBYTECODE= $(BIN)/python -c 'import meetpoint.cli, meetpoint.render.pdf, meetpoint.streams.worker'
 	@touch $@
