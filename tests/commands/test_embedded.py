@@ -20,9 +20,13 @@ from tests.support.pipeline import MEETPOINT, PATIENCE_SECONDS, eventually, run
 def start(tmp_path):
     started = []
 
+    def hear_hangups():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # tests run under nohup would pass on its ignoring of them
+
     def starting(*arguments, data):
         log = (tmp_path / "stderr").open("w")
-        started.append(process := psutil.Popen([*MEETPOINT, *map(str, arguments)], cwd=tmp_path, stderr=log))
+        command = [*MEETPOINT, *map(str, arguments)]
+        started.append(process := psutil.Popen(command, cwd=tmp_path, stderr=log, preexec_fn=hear_hangups))
         eventually(lambda: running_stack(data) or process.poll() is not None)
         return process
 
