@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import tee
 
 import polars as pl
 
@@ -67,10 +68,11 @@ class Books:
         """As the first bill that could take all of it would price it."""
         if usage.cells.is_empty():
             return UsagePart((), (), (), (), (), usage.cells, ())
-        account, last = company.accounts[ban], next(self.store.history(ban, usage.bills), None)
+        for_last, history = tee(self.store.history(ban, usage.bills))
+        account, last = company.accounts[ban], next(for_last, None)
         months = [period_holding(company, account, day).bill_date for day in usage.cells["day"].top_k(1)]
         months += [months_later(last.bill.bill_date, 1)] if last else []
-        return usage_part(company, account, max(months), usage.cells, self.store.history(ban, usage.bills))
+        return usage_part(company, account, max(months), usage.cells, history)
 
     def accruals(self) -> list[Accrual]:
         return [self._accrual(account) for account in self.company.accounts.values()]

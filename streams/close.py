@@ -7,6 +7,7 @@ whatever dies after it is finished by the next close.
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from itertools import tee
 
 from meetpoint.rating.bill import Bill, BillRun, OpenAccount
 from meetpoint.rating.billing.assembly import Assembled, assemble
@@ -171,9 +172,9 @@ class Close:
     def _assemble(self, account: Account, month: date, usage: OpenUsage) -> Assembled | None:
         """None if another close has issued this bill, or a later one, meanwhile."""
         books, ban = self._books, account.ban
-        if usage.bills and books.store.read(ban, usage.bills).bill.bill_date >= month:
+        for_last, history = tee(books.store.history(ban, usage.bills))
+        if (last := next(for_last, None)) and last.bill.bill_date >= month:
             return None
-        history = books.store.history(ban, usage.bills)
         return assemble(
             books.company, account, month, usage.cells, history, self._journal.entries(ban), self._journal.rebills(ban)
         )

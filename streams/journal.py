@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, timedelta
+from functools import cache
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -29,6 +30,7 @@ class Journal:
     def vet(self, company: Company, entries: Mapping[int, Entry]) -> tuple[list[Entry], dict[int, InvalidValueError]]:
         """Those of the entries that are new and sound, and what is wrong with any others. A repeat is neither."""
         known: dict[str, dict[str, Entry]] = {}
+        last_bill = cache(lambda ban: next(self._store.history(ban), None))
         new, faults = [], {}
         for line, entry in entries.items():
             try:
@@ -42,7 +44,7 @@ class Journal:
                 if entry.ban not in known:
                     known[entry.ban] = {earlier.id: earlier for earlier in self.entries(entry.ban)}
                 if (earlier := known[entry.ban].get(entry.id)) is None:
-                    last = next(self._store.history(entry.ban), None)
+                    last = last_bill(entry.ban)
                     check_entry(company, entry, known[entry.ban], last.carried if last else None)
                     known[entry.ban][entry.id] = entry
                     new.append(entry)
