@@ -178,6 +178,10 @@ class Bill:
         return tuple(factor for factor in self.factors if factor.period_start == self.periods[-1].start)
 
 
+def factor_key(factor: Factor) -> tuple[str, str, str | None]:
+    return factor.factor, factor.traffic, factor.end_office
+
+
 def total_of(lines: Iterable[UsageLine | ChargeLine | Payment]) -> Decimal:
     return sum((line.amount for line in lines if line.amount), Decimal("0.00"))
 

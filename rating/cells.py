@@ -1,6 +1,7 @@
 """Cells: measured usage, added up over everything that the price does not depend on."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 import polars as pl
 
@@ -41,6 +42,10 @@ def negate(cells: pl.DataFrame) -> pl.DataFrame:
 
 def within(cells: pl.DataFrame, period: Period) -> pl.DataFrame:
     return cells.filter(pl.col("day").is_between(period.start, period.end))
+
+
+def recorded_seconds(cells: pl.DataFrame) -> Decimal:
+    return Decimal(int(cells["duration_ms"].sum())).scaleb(-3)
 
 
 def era_of_day(company: Company) -> pl.Expr:

@@ -172,6 +172,10 @@ class Company:
         """The rows of each, oldest first."""
         return self._facilities_by_account.get(ban, {})
 
+    def facilities_in_service(self, ban: str, day: date) -> list[Facility]:
+        rows = (self.facilities.on(day, (ban, key)) for key in self.facilities_of(ban))
+        return [row for row in rows if row and row.installed <= day <= (row.disconnected or day)]
+
     def _billing_rule(self, name: str, account: Account, day: date) -> tuple[Any, str | None]:
         for where in (account.state, INTERSTATE):
             tariff = self.tariff(where, day, account.ban)

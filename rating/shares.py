@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from meetpoint.rating.bill import Factor
+from meetpoint.rating.bill import Factor, factor_key
 from meetpoint.rating.charges import Charge, charges_for
 from meetpoint.rating.company import Account, Company
 from meetpoint.rating.usage import Usage
@@ -25,9 +25,7 @@ class Share(NamedTuple):
 class Shares:
     def __init__(self, company: Company, account: Account, factors: Iterable[Factor]) -> None:
         self._company, self._account = company, account
-        self._factors = {
-            (f.factor, f.traffic, f.end_office): Share(int(f.percent * WHOLE / 100), f.source) for f in factors
-        }
+        self._factors = {factor_key(f): Share(int(f.percent * WHOLE / 100), f.source) for f in factors}
 
     def interstate(self, usage: Usage) -> Share:
         # An older feature group's numbers often show only the way to the carrier, so its own report prevails.

@@ -10,6 +10,7 @@ from meetpoint.rating.charges import Path
 from meetpoint.rating.company import Company
 
 MINUTE_MS = 60_000
+USAGE_KEY = (*PATH, "era", "jurisdiction", "ip")
 
 
 class Usage(NamedTuple):
@@ -23,6 +24,5 @@ class Usage(NamedTuple):
 
 
 def usage_by_era(company: Company, cells: pl.DataFrame) -> list[Usage]:
-    key = (*PATH, "era", "jurisdiction", "ip")
-    sums = cells.with_columns(era_of_day(company)).group_by(key).agg(pl.col(MEASURES).sum()).sort(key)
+    sums = cells.with_columns(era_of_day(company)).group_by(USAGE_KEY).agg(pl.col(MEASURES).sum()).sort(USAGE_KEY)
     return [Usage(Path(*row[: len(PATH)]), *row[len(PATH) :]) for row in sums.iter_rows()]

@@ -5,14 +5,15 @@ from datetime import date
 
 import polars as pl
 
-from meetpoint.rating.bill import ChargeLine, UsageLine
+from meetpoint.rating.bill import ChargeLine, UsageLine, factor_key
 from meetpoint.rating.billing.closed import Standing
 from meetpoint.rating.billing.explanation import Working, explain
 from meetpoint.rating.billing.rebill import find_period
+from meetpoint.rating.billing.usage_part import fresh_factors
 from meetpoint.rating.billing.what_if import Comparison, compare
+from meetpoint.rating.cells import NO_CELLS
 from meetpoint.rating.company import Company
 from meetpoint.rating.errors import ConfigurationError, MeetpointError
-from meetpoint.rating.factors import factors_for
 from meetpoint.rating.lines import usage_key
 from meetpoint.rating.periods import Period
 from meetpoint.rating.pricing import price
@@ -77,15 +78,11 @@ def what_if_closed(store: BillStore, other: Company, month: date, ban: str) -> C
     history = list(store.history(ban))
     period = find_period(history, month)
     standing, account = Standing.of(period, history), other.accounts[ban]
-    last = next((issued.bill for issued in history if issued.bill.periods[-1].end < period.start), None)
-    factors = factors_for(
-        other, account, period, pl.concat(issued.cells for issued in history), last.own_factors if last else ()
-    )
+    factors = fresh_factors(other, account, period, NO_CELLS, history)
     # No file holds these, so they would otherwise differ between two identical folders.
-    kept = {(f.factor, f.traffic, f.end_office): f for f in standing.factors if f.source in ("audit", "measured")}
+    kept = {factor_key(f): f for f in standing.factors if f.source in ("audit", "measured")}
     factors = tuple(
-        was if (was := kept.get((f.factor, f.traffic, f.end_office))) and was.source in ("audit", f.source) else f
-        for f in factors
+        was if (was := kept.get(factor_key(f))) and was.source in ("audit", f.source) else f for f in factors
     )
     priced = price(other, account, period, standing.cells, factors)
     return compare(ban, (standing.usage, standing.held), (priced.usage, priced.held))

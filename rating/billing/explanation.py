@@ -7,14 +7,14 @@ from decimal import Decimal
 import polars as pl
 
 from meetpoint.rating.bill import Exact, Factor, OfficeMinutes, UsageLine
-from meetpoint.rating.cells import PATH, era_of_day
+from meetpoint.rating.cells import era_of_day, recorded_seconds
 from meetpoint.rating.company import Account, Company
 from meetpoint.rating.exact import half_up
 from meetpoint.rating.lines import Portion, write_lines
 from meetpoint.rating.periods import Period
 from meetpoint.rating.pricing import Pricer
 from meetpoint.rating.shares import WHOLE
-from meetpoint.rating.usage import MINUTE_MS, Usage
+from meetpoint.rating.usage import MINUTE_MS, USAGE_KEY, Usage
 
 _PLACES = 6
 
@@ -101,16 +101,15 @@ def explain(
             quantity=half_up(portion.counted * portion.parts, denominator, _PLACES),
         )
 
-    key = [*PATH, "era", "jurisdiction", "ip"]
     rows = list({(*p.usage.path, p.usage.era, p.usage.jurisdiction, p.usage.ip) for p in portions if p.usage.calls})
     dated = cells.with_columns(era_of_day(company))
-    behind = dated.join(pl.DataFrame(rows, dated.select(key).schema, orient="row"), key, "semi").drop("era")
+    behind = dated.join(pl.DataFrame(rows, dated.select(USAGE_KEY).schema, orient="row"), USAGE_KEY, "semi").drop("era")
     explanation = Explanation(
         bill_number=bill_number,
         line=line,
         per=portions[0].charge.basis,
         calls=int(behind["calls"].sum()),
-        recorded_seconds=Decimal(int(behind["duration_ms"].sum())).scaleb(-3),
+        recorded_seconds=recorded_seconds(behind),
         office=office.minutes,
         steps=tuple(map(step, portions)),
         exact_quantity=half_up(sum(p.counted * p.parts for p in portions), denominator, _PLACES),

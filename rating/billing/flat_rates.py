@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil
+from math import ceil, prod
 
 from meetpoint.rating.bill import ChargeLine
 from meetpoint.rating.billing.entries import Entry
@@ -143,9 +143,7 @@ def _line(
     factors += [
         (Fraction(percent) / 100, f"{percent}%") for percent in (billing_percent, share.percent) if percent != _ALL
     ]
-    product = Fraction(1)
-    for factor, _ in factors:
-        product *= factor
+    product = prod(factor for factor, _ in factors)
     return ChargeLine(
         kind="",
         description=element.name or name,

@@ -103,15 +103,13 @@ def months_billed(history: Iterable[Billed], due: MonthLines) -> Iterator[MonthL
 
 
 def service_record(company: Company, account: Account, bill_date: date) -> Iterator[Circuit]:
-    for key in company.facilities_of(account.ban):
-        row = company.facilities.on(bill_date, (account.ban, key))
-        if row and row.installed <= bill_date <= (row.disconnected or bill_date):
-            yield Circuit(
-                circuit=row.circuit,
-                kind=row.kind,
-                type=row.type,
-                quantity=row.quantity,
-                office=row.office,
-                far_office=row.far_office,
-                installed=row.installed,
-            )
+    for row in company.facilities_in_service(account.ban, bill_date):
+        yield Circuit(
+            circuit=row.circuit,
+            kind=row.kind,
+            type=row.type,
+            quantity=row.quantity,
+            office=row.office,
+            far_office=row.far_office,
+            installed=row.installed,
+        )

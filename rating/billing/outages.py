@@ -110,12 +110,7 @@ class OutageCredits:
 
 def in_service(company: Company, entry: Entry, day: date) -> list[Facility]:
     """The facilities of the outage's circuit on that day."""
-    rows = (company.facilities.on(day, (entry.ban, key)) for key in company.facilities_of(entry.ban))
-    return [
-        row
-        for row in rows
-        if row and row.circuit == entry.circuit and row.installed <= day <= (row.disconnected or day)
-    ]
+    return [row for row in company.facilities_in_service(entry.ban, day) if row.circuit == entry.circuit]
 
 
 def _merged(company: Company, entries: list[Entry], merge: OutageMerging | None) -> list[_Outage]:

@@ -8,7 +8,7 @@ from itertools import chain
 
 import polars as pl
 
-from meetpoint.rating.bill import ChargeLine, Exact, Factor, HeldLine, UsageLine, total_of
+from meetpoint.rating.bill import ChargeLine, Exact, Factor, HeldLine, UsageLine, factor_key, total_of
 from meetpoint.rating.billing.carried import Billed, FacilityFactors, MonthLines, Rebill
 from meetpoint.rating.billing.closed import Standing
 from meetpoint.rating.billing.monthly import Months, changes, months_billed
@@ -59,7 +59,8 @@ def rebill(
     """`audited` replaces factors by (factor, traffic); a traffic of None is all."""
     standing = Standing.of(period, history)
     calls = int(standing.cells["calls"].sum())
-    for pending in rebills[history[0].carried.rebills :]:
+    unbilled = rebills[history[0].carried.rebills :]
+    for pending in unbilled:
         if pending.period_start == period.start:
             as_confirmed = {"usage": pending.usage, "held": pending.held} if pending.calls == calls else {}
             standing = replace(standing, factors=pending.factors, **as_confirmed)  # type: ignore[arg-type]
@@ -69,7 +70,7 @@ def rebill(
     priced = price(company, account, period, standing.cells, factors)
 
     months, facility_factors = _months_again(company, account, period, history, factors)
-    confirmed = (pending.months for pending in reversed(rebills[history[0].carried.rebills :]))
+    confirmed = (pending.months for pending in reversed(unbilled))
     monthly = tuple(changes(months, chain(confirmed, months_billed(history, months))))
 
     usage = tuple(standing.usage_changes(priced.usage))
@@ -104,10 +105,10 @@ def _months_again(
 
 def _keep_unreported(fresh: tuple[Factor, ...], billed: tuple[Factor, ...]) -> tuple[Factor, ...]:
     """A corrected report counts. What was measured, carried or audited stays as it was billed."""
-    old = {(f.factor, f.traffic, f.end_office): f for f in billed}
+    old = {factor_key(f): f for f in billed}
 
     def chosen(factor: Factor) -> Factor:
-        was = old.get((factor.factor, factor.traffic, factor.end_office), factor)
+        was = old.get(factor_key(factor), factor)
         return (
             was
             if was.source == "audit" or not (was.source in _FROM_REPORTS or factor.source in _FROM_REPORTS)

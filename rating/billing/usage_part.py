@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from decimal import Decimal
 
 import polars as pl
 
 from meetpoint.rating.bill import BilledPeriod, Factor, HeldLine, OfficeMinutes, UsageLine
 from meetpoint.rating.billing.carried import Billed, Rebill
 from meetpoint.rating.billing.closed import Standing
-from meetpoint.rating.cells import MEASURES, within
+from meetpoint.rating.cells import MEASURES, recorded_seconds, within
 from meetpoint.rating.company import Account, Company
 from meetpoint.rating.factors import factors_for, reach
 from meetpoint.rating.periods import ONE_DAY, Period, months_later, period_billed_in, period_holding
@@ -65,7 +64,11 @@ def usage_part(
                 continue
             new = new.clear()
         standing = Standing.of(period, earlier)
-        used = rebill.factors if rebill else standing.factors or _factors(company, account, period, open_cells, earlier)
+        used = (
+            rebill.factors
+            if rebill
+            else standing.factors or fresh_factors(company, account, period, open_cells, earlier)
+        )
         cells = pl.concat([new, standing.cells])
         priced = price(company, account, period, cells, used)
         # A confirmed rebill is billed as it was shown, unless the period has had more calls since.
@@ -75,7 +78,6 @@ def usage_part(
         factors += used
         minutes += priced.minutes
         taken.append(new)
-        seconds = Decimal(int(new["duration_ms"].sum())).scaleb(-3)
         periods.append(
             BilledPeriod(
                 start=period.start,
@@ -83,7 +85,7 @@ def usage_part(
                 bill_date=period.bill_date,
                 before_first_bill=period.before_first_bill,
                 calls=int(new["calls"].sum()),
-                recorded_seconds=seconds,
+                recorded_seconds=recorded_seconds(new),
             )
         )
     return UsagePart(
@@ -119,10 +121,10 @@ def _earlier_periods(
     return found
 
 
-def _factors(
-    company: Company, account: Account, period: Period, open_cells: pl.DataFrame, earlier: list[Billed]
+def fresh_factors(
+    company: Company, account: Account, period: Period, open_cells: pl.DataFrame, earlier: Sequence[Billed]
 ) -> tuple[Factor, ...]:
-    """For a period that has not been billed: those of its own bill date."""
+    """Those of the period's own bill date, as if it had not been billed."""
     last = next((billed.bill for billed in earlier if billed.bill.periods[-1].end < period.start), None)
     known = pl.concat([open_cells, *(billed.cells for billed in earlier)])
     return factors_for(company, account, period, known, last.own_factors if last else ())
