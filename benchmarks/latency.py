@@ -46,7 +46,7 @@ def _delays(rig: Rig, company: Path, events: pl.DataFrame, block_size: int, rate
     if block_size == 1:
         messages, step = encode_each(events, USAGE_EVENT), per_tick
     else:
-        messages, step = encode_blocks(events, USAGE_EVENT, USAGE_BLOCK, block_size), per_tick / block_size
+        messages, step = list(encode_blocks(events, USAGE_EVENT, USAGE_BLOCK, block_size)), per_tick / block_size
     ticks = int(len(messages) / step)
     probes, kafka = _probes(events, ticks), rig.new_topic()
     sent = defaultdict(list)

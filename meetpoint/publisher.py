@@ -115,16 +115,17 @@ class Outlet:
     def send(self, chunk: Chunk) -> None:
         routed = chunk.events.with_columns(partition=shard_of(pl.col("switch")) % self._partitions)
         for (partition,), events in routed.partition_by("partition", as_dict=True).items():
-            if self._block_size == 1:
-                messages = encode_each(events, USAGE_EVENT)
-            else:
-                messages = encode_blocks(events, USAGE_EVENT, USAGE_BLOCK, self._block_size)
-            self._sender.send(self._topic, messages, partition)
+            self._sender.send(self._topic, self._messages(events), partition)
         records = (
             {"file": row.file.name, "line": row.line, "text": row.text[:_MAX_ROW_CHARACTERS], "problem": row.problem}
             for row in chunk.bad_rows
         )
         self._sender.send(self._topic, map(UNREADABLE_ROW.write, records))
+
+    def _messages(self, events: pl.DataFrame) -> Iterable[bytes]:
+        if self._block_size == 1:
+            return encode_each(events, USAGE_EVENT)
+        return encode_blocks(events, USAGE_EVENT, USAGE_BLOCK, self._block_size)
 
     def send_file(self, chunks: Iterable[Chunk]) -> tuple[Sent, str | None]:
         """What Kafka has confirmed; and what is wrong with the file, if it could not be read to its end."""

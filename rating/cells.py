@@ -1,12 +1,13 @@
 """Cells: measured usage, added up over everything that the price does not depend on."""
 
-import secrets
 from collections.abc import Iterable
 from decimal import Decimal
 
+import numpy as np
 import polars as pl
 
 from meetpoint.rating.company.company import Company
+from meetpoint.rating.grouping import Groups, digests_of, take
 from meetpoint.rating.periods import Period
 
 # What picks a call's elements, rates and minute rules. A part that does not apply is the empty string.
@@ -19,7 +20,6 @@ SCHEMA = pl.Schema(
 )
 NO_CELLS = pl.DataFrame(schema=SCHEMA)
 
-_SEED = secrets.randbits(64)
 _GROUPED = ("ban", "shard", *KEY)
 _TYPED = [
     pl.col(name).cast(dtype).fill_null("") if dtype == pl.String else pl.col(name).cast(dtype)
@@ -27,25 +27,24 @@ _TYPED = [
 ]
 
 
+def cell_of_each(calls: pl.DataFrame) -> pl.DataFrame:
+    """For each classified call, a cell with its `ban`. Its parts keep their types, and may be null."""
+    keys = (calls["trunk_key" if name == "trunk_group" else name].alias(name) for name in _GROUPED)
+    return pl.DataFrame([*keys, pl.Series("calls", np.ones(calls.height, np.int64)), *calls[MEASURES[1:]]])
+
+
 def cells_of(calls: pl.DataFrame, counted: pl.Series | None = None) -> pl.DataFrame:
     """The cells of classified calls, or of those that are `counted`, with each one's `ban`."""
-    keys = pl.DataFrame([calls["trunk_key" if name == "trunk_group" else name].alias(name) for name in _GROUPED])
-    measured = calls.lazy().select("duration_ms", calls=pl.lit(1, pl.Int64), queries=pl.col("queries").cast(pl.Int64))
-    return _sum_by_hash(keys, measured, counted).select(_TYPED)
+    each = cell_of_each(calls)
+    return add_by_account([each if counted is None else each.filter(counted)]).select(_TYPED)
 
 
 def add_by_account(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    """The sum of what `cells_of` gave."""
+    """The sum of cells that have a `ban`."""
     together = pl.concat(frames, rechunk=True)
-    return _sum_by_hash(together.select(_GROUPED), together.lazy().select(MEASURES))
-
-
-def _sum_by_hash(keys: pl.DataFrame, measured: pl.LazyFrame, counted: pl.Series | None = None) -> pl.DataFrame:
-    """Several times as fast as by the keys. Two cells share a hash about as rarely as two calls an identity."""
-    rows = measured.with_columns(keys.hash_rows(_SEED).alias("key")).with_row_index("row")
-    groups = (rows if counted is None else rows.filter(counted)).group_by("key")
-    sums = groups.agg(pl.first("row"), pl.sum(*MEASURES)).collect(engine="in-memory")
-    return keys[sums["row"]].hstack(sums.select(MEASURES))
+    groups = Groups(digests_of(together[_GROUPED]))
+    sums = [pl.Series(name, groups.reduce(np.add, together[name].to_numpy())) for name in MEASURES]
+    return take(together[_GROUPED], groups.firsts).hstack(sums)
 
 
 def add(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:

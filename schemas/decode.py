@@ -15,7 +15,7 @@ from meetpoint.schemas.catalog import (
     USAGE_WRITERS,
     Schema,
 )
-from meetpoint.schemas.joined import JoinedReader
+from meetpoint.schemas.datums.reader import DatumReader
 
 _CURRENT = {schema.name: schema for schema in (USAGE_EVENT, USAGE_BLOCK, UNREADABLE_ROW)}
 
@@ -48,14 +48,14 @@ class Decoded:
 class UsageDecoder:
     def __init__(self, writers: Iterable[Schema] = USAGE_WRITERS) -> None:
         self._writers = {writer.header: writer for writer in writers}
-        self._readers = {schema.header: JoinedReader(schema, USAGE_EVENT) for schema in (USAGE_EVENT, USAGE_BLOCK)}
+        self._readers = {schema.header: DatumReader(schema, USAGE_EVENT) for schema in (USAGE_EVENT, USAGE_BLOCK)}
         self.nothing = self._readers[USAGE_EVENT.header].nothing
 
     def decode_alike(self, messages: Sequence[bytes]) -> Decoded | None:
         """The quickest way, if every message is a sound one of the same schema."""
         reader = self._readers.get(messages[0][:HEADER_BYTES])
-        events = reader.read(messages, range(len(messages))) if reader else None
-        return None if events is None else Decoded(events, [])
+        events, others = reader.read(messages) if reader else (self.nothing, [0])
+        return None if others else Decoded(events, [])
 
     def decode(self, messages: Sequence[bytes | None]) -> Decoded:
         """Every event, in order, and every message that holds none. No input makes this raise."""
@@ -81,9 +81,10 @@ class UsageDecoder:
                 detail = "{file}, line {line}: {problem}".format_map(reader.read(message))
                 refused.append(Refused(position, Refusal.UNREADABLE_ROW, detail))
             return []
-        frames, damaged = self._readers[reader.header].read_what_is_sound(list(found.values()), list(found))
-        refused += (_damaged(position, reader) for position in damaged)
-        return frames
+        positions = pl.Series(list(found), dtype=pl.Int64)
+        events, damaged = self._readers[reader.header].read(list(found.values()))
+        refused += (_damaged(position, reader) for position in positions.gather(damaged))
+        return [events.with_columns(message=positions.gather(events["message"]))]
 
 
 def _resolved(

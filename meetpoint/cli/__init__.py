@@ -6,7 +6,7 @@ from importlib import import_module
 
 import click
 
-from meetpoint.cli.allocators import share_one_arena
+from meetpoint.cli.allocators import keep_polars_to_one_thread, share_one_arena
 from meetpoint.rating.errors import ConfigurationError, MeetpointError
 from meetpoint.streams.monitor.logs import log_failure
 
@@ -62,6 +62,8 @@ def meetpoint() -> None:
 
 def main() -> None:
     share_one_arena()
+    if sys.argv[1:2] == ["worker"]:
+        keep_polars_to_one_thread()
     # Told to stop, we unwind as for Ctrl-C, which stops any servers that we started.
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, signal.default_int_handler)

@@ -52,10 +52,8 @@ def worker(
     files, and waits for a server that is away.
     """
     # Imported here, as no other command should pay for loading Faust.
-    from meetpoint.streams.worker.rater import detach_stderr
     from meetpoint.streams.worker.worker import Worker, WorkerOptions
 
-    detach_stderr()
     start_logging(log_format)
     watch = CompanyWatch(options.company_folder)
     books = open_books(options.company_folder, options.address_of("redis"), options.data, options.chosen_namespace)

@@ -8,9 +8,10 @@ import polars as pl
 
 from meetpoint.rating.calls.identity import identity_columns
 from meetpoint.rating.calls.jurisdiction import EVENT_CLASSES, Locator
-from meetpoint.rating.calls.lookup import Lookup
+from meetpoint.rating.calls.lookup import Lookup, as_text
 from meetpoint.rating.calls.placing import AS_RECORDED, PLACE_COLUMNS, place
 from meetpoint.rating.company.company import Company
+from meetpoint.rating.grouping import take
 from meetpoint.schemas.limits import MAX_FIELD_BYTES
 
 EARLIEST_START = datetime(1984, 1, 1, tzinfo=UTC)
@@ -21,6 +22,7 @@ MAX_QUERIES = 1_000
 _QUARTER_HOUR_SECONDS = 900  # every time zone's day begins on one
 # Cells add up time, so short 56 kbps calls are marked for the tariffs that give them a one-minute minimum.
 _UNDER_A_MINUTE = "under_a_minute"
+_WORKING_COLUMNS = ("quarter_hour", "short", "recorded_by", "event_class", "overlong")
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,11 +114,11 @@ class Classifier:
             feature for layer in company.library.values() for asked in layer.conditions() for feature in asked.feature
         }.union(EVENT_CLASSES)
         self._days = Lookup(("quarter_hour",), {"day": pl.Date, "era": pl.Date}, self._day)
-        self._places = Lookup(AS_RECORDED, PLACE_COLUMNS, partial(place, company), number="place")
+        self._places = Lookup(AS_RECORDED, PLACE_COLUMNS, partial(place, company))
         feature_answers = dict.fromkeys(("features", "event_class", "unknown_feature"), pl.String)
         self._feature_sets = Lookup(("features", "short"), feature_answers, self._feature_set)
         self._locator = Locator(company.area_codes)
-        self._closing = [*_CLOSING, *identity_columns(), _is_second_record(company).alias("second_record")]
+        self._closing = [*_CLOSING, _is_second_record(company).alias("second_record")]
 
     def classify(self, events: pl.DataFrame) -> pl.DataFrame:
         """The events, in order, with every decision about them. `reason` is null where one was placed."""
@@ -126,13 +128,14 @@ class Classifier:
         else:
             calls = calls.with_columns(event_class="features", unknown_feature="features")
         calls = self._locator.locate(calls).with_columns(self._closing)
+        calls = calls.hstack(calls["record_id", "started_at"].hstack([as_text(calls["switch"])]).select(_IDENTITY))
 
         # Naming the reason is slow, so it is done only for the few calls that have one.
         failed = calls.select(pl.any_horizontal(test.failed for test in _TESTS)).to_series().arg_true()
         reasons = pl.Series("reason", dtype=pl.String).extend_constant(None, calls.height)
         if len(failed):
-            reasons = reasons.scatter(failed, calls[failed].select(_FIRST_REASON).to_series())
-        return calls.hstack([reasons]).drop("quarter_hour", "short", "recorded_by", "event_class", strict=False)
+            reasons = reasons.scatter(failed, take(calls, failed.to_numpy()).select(_FIRST_REASON).to_series())
+        return calls[[name for name in calls.columns if name not in _WORKING_COLUMNS]].hstack([reasons])
 
     def _day(self, quarter_hour: int | None) -> tuple[date, date]:
         start = EARLIEST_START.timestamp() if quarter_hour is None else quarter_hour * _QUARTER_HOUR_SECONDS
@@ -163,7 +166,9 @@ def explain_suspense(calls: pl.DataFrame) -> pl.Series:
         named = (pl.col(name).cast(pl.String).str.head(40).fill_null("(none)") for name in test.named)
         return pl.when(pl.col("reason") == test.reason).then(pl.format(test.detail, *named))
 
-    return calls.select(detail=pl.coalesce(map(detail, (*_TESTS, _TOO_OLD)))).to_series()
+    reasons = set(calls["reason"].unique())
+    details = (detail(test) for test in (*_TESTS, _TOO_OLD) if test.reason in reasons)
+    return calls.with_columns(detail=pl.coalesce(*details, pl.lit(None, pl.String)))["detail"]
 
 
 def _opening_columns() -> list[pl.Expr]:
@@ -195,6 +200,7 @@ def _is_second_record(company: Company) -> pl.Expr:
 
 
 _OPENING = _opening_columns()
+_IDENTITY = identity_columns()
 _CLOSING = [
     pl.coalesce("queries", ((pl.col("call_class") == "toll_free") | (pl.col("call_class") == "lidb")).cast(pl.Int32)),
     pl.col("duration_ms") * pl.col("event_class").is_null(),

@@ -22,9 +22,8 @@ from meetpoint.schemas.catalog import RATED_CALL
 _NANOS = 10**9  # prices are in billionths of a dollar
 _SIDES = ("intrastate", "interstate")
 _BASES = ("minute", "call", "query")
-_TRAFFIC = ("ban", "day", "direction", "feature_group", "call_class", "jurisdiction", "ip")
+_TRAFFIC = ("ban", "like_day", "direction", "feature_group", "call_class", "jurisdiction", "ip")
 _SHOWN = ("interstate_percent", "interstate_source", "voip_percent")
-ALIKE_IN_TRAFFIC = (*_TRAFFIC, *_SHOWN)  # calls with the same number in `traffic` agree in these
 _SOURCES = (CALL_DETAIL, "report", "default")
 
 
@@ -42,23 +41,22 @@ class Estimator:
         path = ("end_office", "routing", "direction", "feature_group", "call_class", "line_group", "features")
         self._prices = Lookup(("contract", "state", "era", *path), {**prices, **gaps}, self._price, only="placed")
         shares = dict.fromkeys(("piu", "interstate_minutes"), pl.Int64()) | {n: RATED_CALL.columns[n] for n in _SHOWN}
-        self._shares = Lookup(_TRAFFIC, shares, self._share, only="placed", number="traffic")
+        self._shares = Lookup(_TRAFFIC, shares, self._share, only="placed")
         # Every day of a period and an era has the same shares, so its first day stands for it.
-        self._first_day = lru_cache(10_000)(self._first_like_day)
+        self._like_days = Lookup(("ban", "day"), {"like_day": pl.Date}, self._like_day, only="placed")
         self._known_on = lru_cache(10_000)(partial(shares_known_on, company))
-        self._share_from = lru_cache(100_000)(self._share_on)
-        self._contracts = pl.Series(sorted(company.contract_accounts), dtype=pl.String).implode()
+        contracts = pl.Series(sorted(company.contract_accounts), dtype=pl.String).implode()
+        self._asked_by = (
+            pl.col("reason").is_null().alias("placed"),
+            pl.when(pl.col("ban").is_in(contracts)).then("ban").alias("contract"),
+            pl.when(pl.col("feature_group") == "A").then("trunk_key").alias("line_group"),
+        )
 
     def estimate(self, calls: pl.DataFrame) -> pl.DataFrame:
         """Classified calls, with the estimate's columns of a rated call. They are null where one is unplaced."""
-        given = calls.columns
-        calls = calls.with_columns(
-            placed=pl.col("reason").is_null(),
-            contract=pl.when(pl.col("ban").is_in(self._contracts)).then("ban"),
-            line_group=pl.when(pl.col("feature_group") == "A").then("trunk_key"),
-        )
-        priced = self._shares.extend(self._prices.extend(calls)).with_columns(_ESTIMATED)
-        return priced.select(*given, "traffic", *_SHOWN, "estimated_charge", "held")
+        asked = calls.hstack(calls.select(self._asked_by))
+        priced = self._shares.extend(self._like_days.extend(self._prices.extend(asked)))
+        return calls.hstack(priced.select(*_SHOWN, *_ESTIMATED))
 
     def _price(self, contract: str | None, state: str, era: date, *parts: str | None) -> tuple[int | bool, ...]:
         path = Path(*(part or "" for part in parts))
@@ -68,13 +66,11 @@ class Estimator:
         prices = (_nanos(charge for charge in side if charge.basis == basis) for side in sides for basis in _BASES)
         return *prices, *(any(charge.rate.dollars is None for charge in side) for side in sides)
 
-    def _share(self, ban: str, day: date, *traffic: Any) -> tuple[Any, ...]:
-        return self._share_from(ban, self._first_day(ban, day), *traffic)
+    def _like_day(self, ban: str, day: date) -> tuple[date]:
+        period = period_holding(self._company, self._company.accounts[ban], day)
+        return (max(period.start, self._company.era(day)),)
 
-    def _first_like_day(self, ban: str, day: date) -> date:
-        return max(period_holding(self._company, self._company.accounts[ban], day).start, self._company.era(day))
-
-    def _share_on(
+    def _share(
         self, ban: str, day: date, direction: str, group: str, call_class: str, jurisdiction: str, ip: bool | None
     ) -> tuple[Any, ...]:
         path = Path("", "", direction, group, call_class, "", "")

@@ -5,15 +5,18 @@ These hashes are stored in the ledger. Changing one is a change of its format.
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 import polars_hash  # noqa: F401 - registers Expr.nchash
+
+from meetpoint.rating.grouping import first_alike, take
 
 SHARDS = 16
 HOUR_MS = 3_600_000
 SUSPENDED_HOUR = -1  # where suspended records are filed, whenever they claim to have started
 OUTCOME = pl.Enum(["accepted", "duplicate", "suspended"])
-_ACCEPTED, _SUSPENDED = 0, 2
-_FILED = ("shard", "hour", "identity")
+_OUTCOMES = pl.Series("outcome", OUTCOME.categories, OUTCOME).to_frame()
+_ACCEPTED, _DUPLICATE, _SUSPENDED = range(3)
 
 # Takes `shard`, `hour` and `identity` columns, and returns the identities among them that it has seen.
 Memory = Callable[[pl.DataFrame], pl.Series]
@@ -50,24 +53,34 @@ def decide(calls: pl.DataFrame, memory: Memory) -> tuple[pl.Series, pl.DataFrame
     A suspended record is remembered under its identity and its reason together. So sending it again is a
     duplicate while the fault stands, and is accepted once the fault is mended.
     """
-    identity, placed = pl.col("identity"), pl.col("reason").is_null()
-    records = calls.select(*_FILED, "reason", "second_record").with_row_index("row")
-    sound = records.filter(placed & ~pl.col("second_record")).select(*_FILED, "row")
-    faulty = records.filter(~placed & identity.is_not_null())
-    marks = faulty.select("shard", hour=pl.lit(SUSPENDED_HOUR, pl.Int64), identity=identity ^ xxh3(pl.col("reason")))
-    seen = memory(pl.concat([sound.select(_FILED), faulty.select(_FILED), marks])).implode()
+    shard, hour, identity, sound, faulty, nameless = (column.to_numpy() for column in calls.select(_JUDGED))
+    sound, faulty = np.flatnonzero(sound), np.flatnonzero(faulty)
+    marks = take(calls["identity", "reason"], faulty).select(_MARK).to_series().to_numpy()
+    # What is asked about: the sound records, the faulty ones, and the faulty ones' marks.
+    rows = np.concatenate([sound, faulty, faulty])
+    hours, identities = hour[rows], identity[rows]
+    parts = np.cumsum([len(sound), len(faulty)])
+    hours[parts[1] :], identities[parts[1] :] = SUSPENDED_HOUR, marks
+    asked = pl.DataFrame({"shard": shard[rows], "hour": hours, "identity": identities})
+    seen = memory(asked).to_numpy()
 
-    new = ~identity.is_in(seen) & identity.is_first_distinct()
-    accepted = sound.filter(new)
-    outcomes = pl.repeat("duplicate", calls.height, dtype=OUTCOME, eager=True).to_physical()
-    outcomes.scatter(accepted["row"], _ACCEPTED)
-    outcomes.scatter(records.filter(~placed & identity.is_null())["row"], _SUSPENDED)
-    to_keep = accepted.select(_FILED)
-    if faulty.height:
-        rivals = accepted.filter(identity.is_in(faulty["identity"].implode()))
-        accepted_at = identity.replace_strict(rivals["identity"], rivals["row"], default=calls.height)
-        unbilled = faulty.select(~identity.is_in(seen) & (pl.col("row") < accepted_at)).to_series()
-        fresh = unbilled & marks.select(new).to_series()
-        outcomes.scatter(faulty["row"].filter(fresh), _SUSPENDED)
-        to_keep = pl.concat([to_keep, marks.filter(fresh)])
-    return pl.Series("outcome", OUTCOME.categories, OUTCOME).gather(outcomes), to_keep
+    # Where each first stands among those asked about; below zero if it was seen before.
+    first = first_alike(np.concatenate([seen, identities]))[len(seen) :] - len(seen)
+    is_first = first == np.arange(len(first))
+    rival = first[parts[0] : parts[1]]
+    billed = (rival < 0) | ((rival < parts[0]) & (rows[rival.clip(0)] < faulty))
+    accepted, fresh = np.flatnonzero(is_first[: parts[0]]), parts[1] + np.flatnonzero(is_first[parts[1] :] & ~billed)
+
+    outcomes = np.where(nameless, _SUSPENDED, _DUPLICATE)
+    outcomes[rows[accepted]], outcomes[rows[fresh]] = _ACCEPTED, _SUSPENDED
+    return take(_OUTCOMES, outcomes).to_series(), take(asked, np.concatenate([accepted, fresh]))
+
+
+_PLACED, _NAMED = pl.col("reason").is_null(), pl.col("identity").is_not_null()
+_JUDGED = (
+    pl.col("shard", "hour", "identity").fill_null(0),
+    (_PLACED & ~pl.col("second_record")).alias("sound"),
+    (~_PLACED & _NAMED).alias("faulty"),
+    (~_PLACED & ~_NAMED).alias("nameless"),
+)
+_MARK = pl.col("identity") ^ xxh3(pl.col("reason"))

@@ -1,6 +1,5 @@
 """Plain Python rules applied to columns, at one evaluation per distinct key."""
 
-import secrets
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,7 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from meetpoint.rating.grouping import Groups, digests_of, take
+
 MAX_ANSWERS = 300_000  # keys come from outside, so a flood of bad ones must not grow without end
+WORD = pl.Enum([])
+_MOST_WORDS = 2_000
 _FEWEST_SLOTS, _SLOTS_PER_KEY = 1024, 4
 
 
@@ -16,7 +19,10 @@ class Lookup:
     """Gives each row the answers of `rule(*key)`, which it remembers.
 
     With `only`, the rule is asked about just the rows where that column is true; the others get nulls.
-    With `number`, a column of that name gives each distinct key a small integer.
+
+    An answer whose type is WORD is text that many rows share. It comes as an Enum of the words so far, which is
+    quicker in every later step; or as plain text, once there are too many. A word's number never changes, so it
+    may be a key of another lookup.
     """
 
     def __init__(
@@ -25,35 +31,48 @@ class Lookup:
         answers: Mapping[str, Any],
         rule: Callable[..., tuple[Any, ...]],
         only: str | None = None,
-        number: str | None = None,
     ) -> None:
         self._keys = (only, *keys) if only else keys
-        self._number = number
         nulls = (None,) * len(answers)
         self._rule: Callable[..., tuple[Any, ...]] = (
             (lambda asked, *key: rule(*key) if asked else nulls) if only else rule
         )
-        # A key is known by a 64-bit hash, which is far quicker to find. The seed is secret, so no two can be made
-        # to collide, and by chance a new key meets a known one less than once in 10**13 times.
-        self._seed = secrets.randbits(64)
         self._rows, self._answers = _Table(), pl.DataFrame(schema=dict(answers))
+        self._words: dict[str, dict[str, None]] = {name: {} for name, dtype in answers.items() if dtype is WORD}
 
     def extend(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame, in its order, with a column for each answer."""
         if self._answers.height > MAX_ANSWERS:
             self._rows, self._answers = _Table(), self._answers.clear()
-        keys = pl.DataFrame([frame[name] for name in self._keys])
-        digests = keys.hash_rows(self._seed).to_numpy()
+        keys = frame[self._keys]
+        digests = digests_of(keys)
         rows = self._rows.find(digests)
         if len(unknown := np.flatnonzero(rows < 0)):
-            new, first, which = np.unique(digests[unknown], return_index=True, return_inverse=True)
-            fresh = [self._rule(*key) for key in keys[unknown[first]].iter_rows()]
-            rows[unknown] = self._answers.height + which
-            self._answers = self._answers.vstack(pl.DataFrame(fresh, self._answers.schema, orient="row")).rechunk()
-            self._rows.add(new)
-        numbers = pl.Series(self._number, rows.view(np.uint32))
-        found = self._answers[numbers].hstack([numbers] if self._number else [])
-        return pl.DataFrame([*(column for column in frame if column.name not in found), *found])
+            new = Groups(digests[unknown])
+            fresh = [self._rule(*key) for key in take(keys, unknown[new.firsts]).rows()]
+            rows[unknown] = self._answers.height + new.of_row
+            self._remember(fresh)
+            self._rows.add(digests[unknown[new.firsts]])
+        answered = set(self._answers.columns)
+        return frame[[name for name in frame.columns if name not in answered]].hstack(take(self._answers, rows))
+
+    def _remember(self, fresh: list[tuple[Any, ...]]) -> None:
+        columns = []
+        for known, values in zip(self._answers, zip(*fresh, strict=True), strict=True):
+            if (words := self._words.get(known.name)) is not None and not words.keys() >= set(values) - {None}:
+                words |= dict.fromkeys(value for value in values if value is not None)
+                known = known.cast(pl.String).cast(pl.Enum(list(words)) if len(words) <= _MOST_WORDS else pl.String)
+                if known.dtype == pl.String:
+                    del self._words[known.name]
+            columns.append(known.clone().append(pl.Series(values, dtype=known.dtype)).rechunk())
+        self._answers = pl.DataFrame(columns)
+
+
+def as_text(words: pl.Series) -> pl.Series:
+    """Several times as fast as a cast."""
+    if isinstance(words.dtype, pl.Enum):
+        return words.dtype.categories.alias(words.name).gather(words.to_physical())
+    return words
 
 
 class _Table:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from meetpoint.rating.calls.lookup import WORD
 from meetpoint.rating.company.company import Company
 from meetpoint.rating.company.network import Homing, Network, TrunkGroup
 from meetpoint.schemas.catalog import RATED_CALL
@@ -35,7 +36,7 @@ class Place(NamedTuple):
 
 
 PLACE_COLUMNS = (
-    dict.fromkeys(Place._fields, pl.String())
+    dict.fromkeys(Place._fields, WORD)
     | {name: RATED_CALL.columns[name] for name in ("cic_source", "routing", "routing_source")}
     | dict.fromkeys(("listed_switch", "listed_trunk_group"), pl.Boolean())
 )

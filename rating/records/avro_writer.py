@@ -14,8 +14,8 @@ import polars as pl
 from meetpoint.rating.records.json_text import field_text
 from meetpoint.rating.records.names import FIELDS, field_named
 from meetpoint.schemas.catalog import Schema, avro_long
+from meetpoint.schemas.datums.reader import DatumReader
 from meetpoint.schemas.foreign import PRIMITIVES, Kind, UnusableSchemaError, as_avro, is_decimal, spell_out
-from meetpoint.schemas.joined import JoinedReader
 
 _UTC = "UTC"
 _LOGICAL_TYPES: dict[tuple[str, str | None], pl.DataType] = {
@@ -36,7 +36,7 @@ class Writer:
     """A schema whose datum is an event, an array of them, or a record that holds only such an array.
 
     Reading gives the rows, each with its `message` (the datum's position) and `index`; and the damaged positions.
-    Polars reads a flat event. One with nested fields or other unions is read by fastavro, a datum at a time.
+    A flat event is read in columns. One with nested fields or other unions is read by fastavro, a datum at a time.
     """
 
     def __init__(self, definition: Any, references: Sequence[Any] = ()) -> None:
@@ -54,26 +54,24 @@ class Writer:
             raise
         except Exception:  # noqa: BLE001 - a malformed schema leads to any kind of error
             raise UnusableSchemaError("the schema is not valid Avro; mend it") from None
-        self._joined = {schema.header: JoinedReader(schema, self._flat[0]) for schema in self._flat}
+        self._readers = {schema.header: DatumReader(schema, self._flat[0]) for schema in self._flat}
 
     def read(self, datums: Sequence[bytes]) -> Read:
         if not self._flat:
             return self._read_slowly([(1, datum) for datum in datums])
         header = self._flat[self._is_block].header
-        return self._read_joined(header, [header + datum for datum in datums])
+        return self._read_flat(header, [header + datum for datum in datums])
 
     def read_runs(self, runs: Sequence[tuple[int, bytes]]) -> Read:
         """Each is a count of datums and their bytes, as in a container file."""
         if not self._flat or self._is_block:
             return self._read_slowly(runs)
         header = self._flat[1].header
-        return self._read_joined(header, [header + avro_long(n) + data + b"\0" * bool(n) for n, data in runs])
+        return self._read_flat(header, [header + avro_long(n) + data + b"\0" * bool(n) for n, data in runs])
 
-    def _read_joined(self, header: bytes, messages: list[bytes]) -> Read:
-        reader = self._joined[header]
-        frames, damaged = reader.read_what_is_sound(messages, list(range(len(messages))))
-        rows = pl.concat(frames or [reader.nothing]).select("message", "index", *self._keys)
-        return rows.cast(self._types), damaged  # type: ignore[arg-type]
+    def _read_flat(self, header: bytes, messages: list[bytes]) -> Read:
+        rows, damaged = self._readers[header].read(messages)
+        return rows.select("message", "index", *self._keys).cast(self._types), damaged  # type: ignore[arg-type]
 
     def _read_slowly(self, runs: Sequence[tuple[int, bytes]]) -> Read:
         rows, damaged = [], []
@@ -129,7 +127,7 @@ def _logical_type(name: str, kind: Kind) -> pl.DataType | None:
 
 
 def _flat_schemas(event: Kind, names: list[str]) -> tuple[Schema, ...]:
-    """The event and a block of them, as the joined reader takes them; or none, if it cannot."""
+    """The event and a block of them, as DatumReader takes them; or none, if it cannot."""
     fields = []
     for place, (name, field) in enumerate(zip(names, event["fields"], strict=True)):
         *before, kind = field["type"].get("branches", [field["type"]])

@@ -5,6 +5,7 @@ A post or a settlement only appends, which costs Redis next to nothing. A list t
 
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from hashlib import sha1
 from itertools import chain
 from typing import NamedTuple
@@ -20,7 +21,7 @@ from meetpoint.streams.ledger.shards import Shards, by_shard, under
 from meetpoint.streams.servers.names import UnavailableError
 
 _FOLD_AT_SLACK = -16_384
-_FOLDS_PER_POST = 128
+_FOLDS_AT_A_TIME = 32
 
 
 class Reading(NamedTuple):
@@ -35,6 +36,7 @@ class CellLists:
     def __init__(self, shards: Shards) -> None:
         self._shards = shards
         self._kinds = packing.kinds_frame({})  # an id is a hash of the name, so this is never stale
+        self._overgrown: set[tuple[int, str]] = set()
 
     def keys(self, shard: int, *bans: str) -> list[str]:
         return self._shards.keys(shard, *(f"cells:{ban}" for ban in bans))
@@ -62,19 +64,26 @@ class CellLists:
             return
         numbers = pl.Series("bill", np.repeat(np.arange(len(bills)), [billed.height for *_, billed in bills]))
         negated = cells.negate(pl.concat([billed for *_, billed in bills], rechunk=True)).hstack([numbers])
-        packed, kinds = packing.pack_cells(negated, ("shard", "bill"))
+        packed = packing.pack_cells(negated, "bill")
         calls: list[ScriptCall] = []
         for shard in range(SHARDS):
             keys = self._shards.keys(shard, "settled", "accounts", "kinds") + self.keys(shard, *(b[0] for b in bills))
-            each = ((ban, sequence, packed.get((shard, n), b"")) for n, (ban, sequence, _) in enumerate(bills))
-            calls.append((keys, [*kinds.get(shard, packing.NO_KINDS), *chain.from_iterable(each)]))
+            *kinds, lists = packed.get(shard, packing.NO_SHARD_CELLS)
+            each = ((ban, sequence, lists.get(n, b"")) for n, (ban, sequence, _) in enumerate(bills))
+            calls.append((keys, [*kinds, *chain.from_iterable(each)]))
         self._shards.redis.run_script("settle", calls)
-        self._fold({(shard, bills[number][0]) for shard, number in packed})
+        self._fold({(shard, bills[number][0]) for shard, own in packed.items() for number in own.lists})
 
-    def fold_overgrown(self, slacks: Iterable[tuple[int, int, str]]) -> None:
-        """Given (slack, shard, account), as lua/cells.lua reckons it."""
-        overgrown = sorted(one for one in slacks if one[0] < _FOLD_AT_SLACK)
-        self._fold((shard, ban) for _, shard, ban in overgrown[:_FOLDS_PER_POST])
+    def note_slack(self, shard: int, slacks: Iterable[tuple[str, int]]) -> None:
+        """Given each account's, as lua/cells.lua reckons it."""
+        self._overgrown.update([(shard, ban) for ban, slack in slacks if slack < _FOLD_AT_SLACK])
+
+    def fold_overgrown(self) -> None:
+        """Any thread may call this. A list that is missed is noted again at its next post."""
+        overgrown, self._overgrown = sorted(self._overgrown.copy()), set()
+        with suppress(UnavailableError):
+            for first in range(0, len(overgrown), _FOLDS_AT_A_TIME):
+                self._fold(overgrown[first : first + _FOLDS_AT_A_TIME])
 
     def _fold(self, lists: Iterable[tuple[int, str]]) -> None:
         """Replaces each (shard, account)'s list of cells by its sum, which changes no total."""

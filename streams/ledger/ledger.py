@@ -4,7 +4,6 @@ import json
 import secrets
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from typing import Any
 
 import polars as pl
@@ -17,7 +16,7 @@ from meetpoint.streams.ledger.cell_lists import CellLists
 from meetpoint.streams.ledger.posting import Posting, ShardState, log_name
 from meetpoint.streams.ledger.redis_link import ScriptCall
 from meetpoint.streams.ledger.shards import Shards, by_shard, under
-from meetpoint.streams.servers.names import Namespace, UnavailableError
+from meetpoint.streams.servers.names import Namespace
 
 FORMAT = "1"
 MAX_MARKS = 250_000  # suspended records remembered in a shard; past it, their repeats are counted as new
@@ -74,18 +73,13 @@ class Ledger:
         """Those of these identities that are posted already."""
         calls: list[ScriptCall] = [
             (self._day_keys(shard, hours), [json.dumps(list(hours)), *hours.values()])
-            for shard, hours in by_shard(packing.pack_identities(identities)).items()
+            for shard, hours in packing.pack_identities(identities).items()
         ]
         found = packing.unpack_identities(b"".join(self.shards.redis.run_script("check", calls)))
         return found.filter(found.is_in(identities["identity"].implode())) if len(found) else found
 
     def post(self, posting: Posting, states: Sequence[ShardState]) -> list[bool]:
         """Posts to each shard that is still in the given state, and says which were."""
-        full = [shard for shard, state in enumerate(states) if state.marks >= MAX_MARKS]
-        unwanted = (pl.col("hour") == SUSPENDED_HOUR) & pl.col("shard").is_in(full)
-        hours = by_shard(packing.pack_identities(posting.identities.filter(~unwanted) if full else posting.identities))
-        packed_cells, kinds = packing.pack_cells(posting.cells, ("shard", "ban"))
-        accounts = by_shard(packed_cells.items())
         switches = by_shard(((shard, switch), ended) for shard, switch, ended in posting.switches.iter_rows())
         counts: dict[int, Counter[str]] = defaultdict(Counter)
         for shard, outcome, reason, count in posting.counts.iter_rows():
@@ -93,22 +87,21 @@ class Ledger:
 
         calls: list[ScriptCall] = []
         for shard, state in enumerate(states):
-            if marks := hours[shard].get(SUSPENDED_HOUR):
+            hours = dict(posting.identities.get(shard, {}))
+            if state.marks >= MAX_MARKS:
+                hours.pop(SUSPENDED_HOUR, None)
+            elif marks := hours.get(SUSPENDED_HOUR):
                 counts[shard]["marks"] = len(marks) // 8
-            contents = {"hours": list(hours[shard]), "accounts": list(accounts[shard]), "switches": switches[shard]}
-            plan = _compare_and_set(posting, state, bool(hours[shard])) | contents | {"count": counts[shard]}
+            *kinds, accounts = posting.cells.get(shard, packing.NO_SHARD_CELLS)
+            contents = {"hours": list(hours), "accounts": list(accounts), "switches": switches[shard]}
+            plan = _compare_and_set(posting, state, bool(hours)) | contents | {"count": counts[shard]}
             keys = self.shards.keys(shard, "state", "days", "accounts", "kinds", "switches")
-            keys += self._day_keys(shard, hours[shard]) + self.cells.keys(shard, *accounts[shard])
-            packed = (*kinds.get(shard, packing.NO_KINDS), *hours[shard].values(), *accounts[shard].values())
-            calls.append((keys, [json.dumps(plan), *packed]))
+            keys += self._day_keys(shard, hours) + self.cells.keys(shard, *accounts)
+            calls.append((keys, [json.dumps(plan), *kinds, *hours.values(), *accounts.values()]))
         replies = self.shards.redis.run_script("post", calls)
-
-        with suppress(UnavailableError):  # the post stands, and a later one will fold these
-            self.cells.fold_overgrown(
-                (slack, shard, ban)
-                for shard, slacks in enumerate(replies)
-                for slack, ban in zip(slacks or (), accounts[shard], strict=False)
-            )
+        for shard, slacks in enumerate(replies):
+            if slacks:
+                self.cells.note_slack(shard, zip(posting.cells[shard].lists, slacks, strict=True))
         return [reply is not None for reply in replies]
 
     def forget_before(self, hour: int) -> None:

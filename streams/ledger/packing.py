@@ -1,75 +1,86 @@
 """Cells and identities in the byte layouts that the ledger's scripts take and give."""
 
-import secrets
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from meetpoint.rating import cells
-from meetpoint.rating.calls.identity import SHARDS, SUSPENDED_HOUR, xxh3
+from meetpoint.rating.calls.identity import SHARDS, xxh3
+from meetpoint.rating.grouping import Groups, Rows, digests_of, take
 
 KIND = cells.KEY[1:]  # all of a cell's key but its day
-NO_KINDS = (b"", "")
 _SEPARATOR = "|"
+_NAME = pl.concat_str(pl.col(KIND).cast(pl.String).fill_null(""), separator=_SEPARATOR).alias("name")
+_ID = xxh3(pl.col("name"))
 _CELL = np.dtype([("kind", "<u8"), ("day", "<i4"), ("calls", "<i4"), ("duration_ms", "<i8"), ("queries", "<i8")])
-_CELL_FIELDS = ("kind", "day", *cells.MEASURES)
-_SEED = secrets.randbits(64)
 _WORD = np.dtype("<u8")
+_LOW_HALF = np.uint64(2**32 - 1)
 
-Group = tuple[Any, ...]
+Columns = Mapping[str, NDArray[Any]] | NDArray[np.void]  # one for each of a cell's fields
+ShardIdentities = dict[int, bytes]  # each hour's, in the order of their leading bits
 
 
-def pack_identities(identities: pl.DataFrame) -> Iterator[tuple[Group, bytes]]:
-    """The identities of each (shard, hour), in the order of their leading bits."""
-    if identities.is_empty():
-        return
-    shards, hours, values = (identities[name].to_numpy().astype(_WORD) for name in ("shard", "hour", "identity"))
-    groups = (hours - np.int64(SUSPENDED_HOUR).astype(_WORD)) * SHARDS + shards
-    order = np.argsort(groups << 32 | values >> 32)
-    packed, groups = values[order].tobytes(), groups[order]
-    bounds = [0, *(np.flatnonzero(np.diff(groups)) + 1).tolist(), len(groups)]
-    for (start, end), group in zip(pairwise(bounds), groups[bounds[:-1]].tolist(), strict=True):
-        yield (group % SHARDS, group // SHARDS + SUSPENDED_HOUR), packed[8 * start : 8 * end]
+class ShardCells(NamedTuple):
+    kind_ids: bytes
+    kind_names: str  # a line for each id
+    lists: Mapping[Any, bytes]
+
+
+NO_SHARD_CELLS = ShardCells(b"", "", {})
+
+
+def pack_identities(identities: pl.DataFrame) -> dict[int, ShardIdentities]:
+    shards, hours = (identities[name].to_numpy().astype(np.int64) for name in ("shard", "hour"))
+    values = identities["identity"].to_numpy().astype(_WORD, copy=False)
+    # Sorting numbers that end in their row is several times as fast as asking for the order.
+    order = (np.sort(values & ~_LOW_HALF | np.arange(len(values), dtype=_WORD)) & _LOW_HALF).view(np.int64)
+    keys = (hours * SHARDS + shards)[order]
+    groups, packed = Groups(keys.view(np.uint64)), defaultdict[int, ShardIdentities](dict)
+    for key, own in zip(keys[groups.firsts].tolist(), groups.split(values[order]), strict=True):
+        packed[key % SHARDS][key // SHARDS] = own.tobytes()
+    return dict(packed)
 
 
 def unpack_identities(packed: bytes) -> pl.Series:
     return pl.Series(np.frombuffer(packed, _WORD))
 
 
-def pack_cells(frame: pl.DataFrame, by: Sequence[str]) -> tuple[dict[Group, bytes], dict[int, tuple[bytes, str]]]:
-    """The cells of each group; and for each shard, the ids of their kinds and a line that names each."""
+def pack_cells(frame: pl.DataFrame, by: str) -> dict[int, ShardCells]:
+    """Each shard's cells added up, in a list for each value of `by`."""
     if frame.is_empty():
-        return {}, {}
+        return {}
     # A batch has far fewer kinds than cells, and making their names is the slow part.
-    described = pl.DataFrame([frame[name] for name in ("shard", *KIND)])
-    rows = described.hash_rows(_SEED).to_frame("alike").with_row_index("row").group_by("alike").agg("row")["row"]
-    kinds = described[rows.list.first()].select("shard", name=pl.concat_str(KIND, separator=_SEPARATOR))
-    kinds = kinds.with_columns(kind=xxh3(pl.col("name")))
-    kind_of_row = np.empty(frame.height, _WORD)
-    kind_of_row[rows.explode().to_numpy()] = np.repeat(kinds["kind"].to_numpy(), rows.list.len().to_numpy())
-    named = {
-        shard: (part["kind"].to_numpy().astype(_WORD).tobytes(), "\n".join(part["name"].to_list()))
-        for (shard,), part in kinds.partition_by("shard", as_dict=True).items()
+    kinds = Groups(digests_of(frame[("shard", *KIND)]))
+    named = take(frame[KIND], kinds.firsts).select(_NAME)
+    names, ids = named["name"].to_numpy(), named.select(_ID).to_series().to_numpy()
+
+    lists = Groups(digests_of(frame["shard", by]))
+    columns = {name: frame[name].to_numpy() for name in cells.MEASURES}
+    columns |= {"kind": ids[kinds.of_row], "day": frame["day"].to_numpy().view(np.int64)}
+    packed, lists_of = _packed(*_sum(lists.of_row, columns)), defaultdict[int, dict[Any, bytes]](dict)
+    for number, (shard, key) in enumerate(take(frame["shard", by], lists.firsts).rows()):
+        lists_of[shard][key] = packed.get(number, b"")
+
+    shard_of_kind = frame["shard"].to_numpy()[kinds.firsts]
+    return {
+        shard: ShardCells(ids[shard_of_kind == shard].tobytes(), "\n".join(names[shard_of_kind == shard]), own)
+        for shard, own in lists_of.items()
     }
-    return dict(_pack_groups(frame, by, _records(frame.hstack([pl.Series("kind", kind_of_row)])))), named
 
 
 def sum_cells(lists: Sequence[bytes]) -> pl.DataFrame:
     """The cells of each packed list added up, without those that come to nothing. `list` is its position."""
-    records = np.frombuffer(b"".join(lists), _CELL)
-    positions = np.repeat(np.arange(len(lists), dtype=np.int32), [len(packed) // _CELL.itemsize for packed in lists])
-    frame = pl.DataFrame({"list": positions, **{name: np.ascontiguousarray(records[name]) for name in _CELL_FIELDS}})
-    return cells.add([frame])
+    positions, sums = _sum(*_unpacked(lists))
+    return pl.DataFrame({"list": positions, **{name: sums[name].copy() for name in ("kind", "day", *cells.MEASURES)}})
 
 
 def fold_cells(lists: Sequence[bytes]) -> list[bytes]:
-    summed = sum_cells(lists)
-    folded = dict(_pack_groups(summed, ("list",), _records(summed)))
-    return [folded.get((position,), b"") for position in range(len(lists))]
+    folded = _packed(*_sum(*_unpacked(lists)))
+    return [folded.get(position, b"") for position in range(len(lists))]
 
 
 def kinds_frame(names: Mapping[int, bytes]) -> pl.DataFrame:
@@ -82,19 +93,25 @@ def pack_kind(kind: int) -> bytes:
     return kind.to_bytes(_WORD.itemsize, "little")
 
 
-def _records(frame: pl.DataFrame) -> NDArray[np.void]:
-    records = np.empty(frame.height, _CELL)
-    for name in _CELL_FIELDS:
-        records[name] = frame[name].to_physical().to_numpy()
-    return records.view((np.void, _CELL.itemsize))  # copied whole, not field by field
+def _unpacked(lists: Sequence[bytes]) -> tuple[Rows, NDArray[np.void]]:
+    """The position of each cell's list, and the cells."""
+    counts = [len(packed) // _CELL.itemsize for packed in lists]
+    return np.repeat(np.arange(len(lists)), counts), np.frombuffer(b"".join(lists), _CELL)
 
 
-def _pack_groups(frame: pl.DataFrame, by: Sequence[str], items: NDArray[Any]) -> Iterator[tuple[Group, bytes]]:
-    """`items` has one for each row of the frame, and they keep their order."""
-    if frame.is_empty():
-        return
-    groups = frame.select(by).with_row_index("row").group_by(by).agg("row", size=pl.len() * items.itemsize)
-    packed, start = items[groups["row"].explode().to_numpy()].tobytes(), 0
-    for *group, size in groups.drop("row").iter_rows():
-        yield tuple(group), packed[start : start + size]
-        start += size
+def _sum(lists: Rows, columns: Columns) -> tuple[Rows, NDArray[np.void]]:
+    """Like cells of the same list added up, without those that come to nothing; after the list of each."""
+    groups = Groups(digests_of(pl.DataFrame({"kind": columns["kind"].copy(), "where": lists << 32 | columns["day"]})))
+    measures = {name: groups.reduce(np.add, columns[name]) for name in cells.MEASURES}
+    kept = np.flatnonzero(np.any(list(measures.values()), axis=0))
+    firsts, sums = groups.firsts[kept], np.empty(len(kept), _CELL)
+    sums["kind"], sums["day"] = columns["kind"][firsts], columns["day"][firsts]
+    for name, values in measures.items():
+        sums[name] = values[kept]
+    return lists[firsts], sums
+
+
+def _packed(lists: Rows, records: NDArray[np.void]) -> dict[int, bytes]:
+    groups = Groups(lists.view(np.uint64))
+    whole = records.view((np.void, _CELL.itemsize))  # or NumPy would copy them field by field
+    return dict(zip(lists[groups.firsts].tolist(), (own.tobytes() for own in groups.split(whole)), strict=True))

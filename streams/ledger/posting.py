@@ -4,13 +4,15 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from meetpoint.rating.calls.identity import HOUR_MS
-from meetpoint.rating.cells import NO_CELLS, cells_of
+from meetpoint.rating.cells import cell_of_each
+from meetpoint.rating.grouping import Groups, digests_of, take
+from meetpoint.streams.ledger.packing import ShardCells, ShardIdentities, pack_cells, pack_identities
 
 COUNTS = pl.Schema({"shard": pl.Int32(), "outcome": pl.String(), "reason": pl.String(), "count": pl.Int64()})
-_IDENTITIES = pl.Schema({"shard": pl.Int32(), "hour": pl.Int64(), "identity": pl.UInt64()})
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,24 +27,30 @@ class ShardState:
 
 @dataclass(frozen=True, slots=True)
 class Posting:
-    """Every frame has a `shard` column."""
+    """The identities and cells are by shard and packed, and each frame has a `shard` column."""
 
     topic_id: str
     ends: Mapping[int, int]  # for each partition, the offset after the batch
-    identities: pl.DataFrame = field(default_factory=_IDENTITIES.to_frame)
+    identities: Mapping[int, ShardIdentities] = field(default_factory=dict)
+    cells: Mapping[int, ShardCells] = field(default_factory=dict)  # in a list for each account
     counts: pl.DataFrame = field(default_factory=COUNTS.to_frame)
-    cells: pl.DataFrame = field(default_factory=NO_CELLS.clear)  # with `ban`
     switches: pl.DataFrame = field(default_factory=pl.DataFrame)  # shard, switch, and when its latest call ended
 
     @classmethod
     def of_calls(
         cls, topic_id: str, ends: Mapping[int, int], accepted: pl.DataFrame, kept: pl.DataFrame, counts: pl.DataFrame
     ) -> "Posting":
-        # A switch whose clock has jumped ahead must not look busy for ever.
-        ended = pl.col("started_at").to_physical() + pl.col("duration_ms")
-        credible = pl.col("listed_switch") & (ended < time.time_ns() // 10**6 + HOUR_MS)
-        latest = accepted.select("shard", "switch", ended=pl.when(credible).then(ended)).group_by("shard", "switch")
-        return cls(topic_id, ends, kept, counts, cells_of(accepted), latest.max().drop_nulls())
+        cells = pack_cells(cell_of_each(accepted), "ban")
+        return cls(topic_id, ends, pack_identities(kept), cells, counts, _latest_calls(accepted))
+
+
+def _latest_calls(calls: pl.DataFrame) -> pl.DataFrame:
+    ended = calls["started_at"].to_numpy().view(np.int64) + calls["duration_ms"].to_numpy()
+    # A switch whose clock has jumped ahead must not look busy for ever.
+    credible = calls["listed_switch"].to_numpy() & (ended < time.time_ns() // 10**6 + HOUR_MS)
+    switches = Groups(digests_of(calls[["switch"]]))
+    latest = switches.reduce(np.maximum, ended * credible)
+    return take(calls["shard", "switch"], switches.firsts[latest > 0]).hstack([pl.Series("ended", latest[latest > 0])])
 
 
 def log_name(topic_id: str, partition: int | str) -> str:

@@ -36,10 +36,10 @@ class Archive(ParquetFolder):
     @staticmethod
     def files_of(calls: pl.DataFrame) -> list[NewFile]:
         """The slow part of adding calls, which stores nothing."""
-        rows = calls.select(RATED_CALL.columns.names()).with_columns(rated_at=pl.lit(time.time_ns() // 10**6, pl.Int64))
+        rows = calls[RATED_CALL.columns.names()].with_columns(rated_at=pl.lit(time.time_ns() // 10**6, pl.Int64))
         months = {day.replace(day=1) for day in rows["day"].unique()}
         own = {m: rows.filter(pl.col("day").dt.month_start() == m) if len(months) > 1 else rows for m in months}
-        return [NewFile.of(f"{month:%Y-%m}", part) for month, part in own.items()]
+        return [NewFile.of(f"{month:%Y-%m}", part, _SCHEMA) for month, part in own.items()]
 
     def add_calls(self, files: Iterable[NewFile]) -> None:
         for file in files:
@@ -81,7 +81,7 @@ class Archive(ParquetFolder):
         names = {log_name(topic_id, partition): (topic_id, partition) for topic_id, partition in logs}
         limits = _limits([{log: offsets[shard].get(log, 0) for log in names} for shard in range(SHARDS)])
         lowest = limits.group_by("log").agg(pl.min("limit")).iter_rows()
-        # In this form, Parquet's statistics pass over nearly every file.
+        # In this form, Parquet's statistics pass over nearly every merged file.
         later = pl.any_horizontal(
             (pl.col("topic_id") == names[log][0]) & (pl.col("partition") == names[log][1]) & (pl.col("offset") >= n)
             for log, n in lowest

@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from fcntl import LOCK_EX, LOCK_NB, LOCK_SH, flock
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,9 +29,19 @@ class NewFile(NamedTuple):
     content: memoryview
 
     @classmethod
-    def of(cls, part: str, rows: pl.DataFrame) -> "NewFile":
-        rows.write_parquet(content := io.BytesIO(), compression="lz4")
+    def of(cls, part: str, rows: pl.DataFrame, read_as: pl.Schema | None = None) -> "NewFile":
+        """An Enum and text are alike in Parquet, and the first is far quicker to write: `read_as` says which it is."""
+        notes = _notes_of(tuple(read_as.items())) if read_as else None
+        # Statistics take a fifth longer, and spare a reader little in a file of one batch. Merged files have them.
+        rows.write_parquet(content := io.BytesIO(), compression="lz4", statistics=False, metadata=notes)
         return cls(part, sum(rows.estimated_size() >= least for least in _LEVEL_BYTES), content.getbuffer())
+
+
+@cache
+def _notes_of(columns: tuple[tuple[str, pl.DataType], ...]) -> dict[str, str]:
+    """How Polars notes those types in a file."""
+    pl.DataFrame(schema=columns).write_parquet(empty := io.BytesIO())
+    return pl.read_parquet_metadata(io.BytesIO(empty.getvalue()))
 
 
 class ParquetFolder:

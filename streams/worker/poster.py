@@ -11,9 +11,7 @@ from typing import Protocol
 import polars as pl
 
 from meetpoint.rating.calls.classify import refuse_as_too_old
-from meetpoint.rating.calls.estimate import ALIKE_IN_TRAFFIC
 from meetpoint.rating.calls.identity import decide
-from meetpoint.rating.calls.placing import Place
 from meetpoint.schemas.catalog import RATED_BLOCK, RATED_CALL, SUSPENSE_RECORD
 from meetpoint.schemas.encode import encode_blocks, encode_each
 from meetpoint.streams.ledger.ledger import Ledger
@@ -28,9 +26,7 @@ from meetpoint.streams.worker.rater import RatedBatch
 Tally = Callable[[pl.DataFrame], pl.DataFrame]
 
 _RATED_CALLS_PER_MESSAGE = 2_000
-_SHARED = dict.fromkeys(ALIKE_IN_TRAFFIC, "traffic") | dict.fromkeys(Place._fields, "place")
-_SHARED |= dict.fromkeys(("topic_id", "partition"), "partition")
-_ACCEPTED_COLUMNS = [*RATED_CALL.columns, "place", "traffic", "shard", "trunk_key", "duration_ms", "listed_switch"]
+_ACCEPTED_COLUMNS = [*RATED_CALL.columns, "shard", "trunk_key", "duration_ms", "listed_switch"]
 
 
 @dataclass(slots=True)
@@ -60,7 +56,7 @@ class Poster:
     ) -> None:
         self._kafka, self._sender, self._ledger, self._observer = kafka, sender, ledger, observer
         self._archive, self._suspense = Archive(data_folder), SuspenseFiles(data_folder)
-        self._writer = ThreadPoolExecutor(1, "files")
+        self._helpers = ThreadPoolExecutor(2, "packing")
         self._unfinished: _Attempt | None = None
 
     def post(self, rated: RatedBatch, tally: Tally = count_outcomes) -> bool:
@@ -107,22 +103,26 @@ class Poster:
         records = refuse_past_horizon(_unposted(rated, states), states)
         outcomes, identities = decide(records, self._ledger.seen)
         records = records.hstack([outcomes])
-        accepted = records.select(_ACCEPTED_COLUMNS).filter(outcomes == "accepted")
+        accepted = records[_ACCEPTED_COLUMNS].filter(outcomes == "accepted")
         suspended = rated.described(records[(outcomes == "suspended").arg_true()])
 
         # 3. Send them to Kafka. From here on, a crash repeats records there and in the files, but leaves none out.
-        archive_files = self._writer.submit(self._archive.files_of, accepted)
+        archive_files = self._helpers.submit(self._archive.files_of, accepted)
+        posting = self._helpers.submit(
+            lambda: Posting.of_calls(batch.topic_id, batch.ends, accepted, identities, tally(records))
+        )
         self._send(accepted, suspended)
-        posting = Posting.of_calls(batch.topic_id, batch.ends, accepted, identities, tally(records))
         self._sender.confirm()
-        return _Attempt(rated, states, posting, archive_files.result(), suspended)
+        return _Attempt(rated, states, posting.result(), archive_files.result(), suspended)
 
-    def merge_small_files(self) -> None:
+    def tidy(self) -> None:
+        """Merges what many posts have left in pieces. It may run while a batch is posted."""
+        self._ledger.cells.fold_overgrown()
         self._archive.merge_small_files()
         self._suspense.merge_small_files()
 
     def _send(self, accepted: pl.DataFrame, suspended: pl.DataFrame) -> None:
-        blocks = encode_blocks(accepted, RATED_CALL, RATED_BLOCK, _RATED_CALLS_PER_MESSAGE, _SHARED)
+        blocks = encode_blocks(accepted, RATED_CALL, RATED_BLOCK, _RATED_CALLS_PER_MESSAGE)
         self._sender.send(self._kafka.rated_topic, blocks)
         self._sender.send(self._kafka.suspense_topic, encode_each(suspended, SUSPENSE_RECORD))
 

@@ -1,9 +1,5 @@
 """The first half of the work on a batch: decode, place, decide jurisdiction and VoIP share, estimate."""
 
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import polars as pl
@@ -11,12 +7,12 @@ import polars as pl
 from meetpoint.rating.calls.classify import Classifier, explain_suspense
 from meetpoint.rating.calls.estimate import Estimator
 from meetpoint.rating.company.company import Company
+from meetpoint.rating.grouping import take
 from meetpoint.schemas.catalog import USAGE_EVENT
 from meetpoint.schemas.encode import MAX_BLOCK_BYTES, encode_each
 from meetpoint.streams.worker.batch import Batch
 from meetpoint.streams.worker.intake import Intake
 
-_STDERR = 2
 _MAX_TEXT = 1_000
 
 
@@ -60,8 +56,7 @@ class Rater:
     def rate(self, batch: Batch) -> RatedBatch:
         if not batch.values:
             return RatedBatch(batch, pl.DataFrame(), pl.DataFrame())
-        with _native_stderr_muted():
-            decoded = self._intake.decode(batch.values)
+        decoded = self._intake.decode(batch.values)
         records = self._estimator.estimate(self._classifier.classify(decoded.events))
         records = records.with_row_index("event").with_columns(
             refusal=pl.lit(None, pl.String), own_payload=pl.lit(None, pl.Binary)
@@ -74,23 +69,5 @@ class Rater:
                 shard=pl.lit(0, pl.Int32), second_record=False
             )
             records = pl.concat([records, refused], how="diagonal", rechunk=True)
-        records = records.hstack(batch.positions[records["message"]]).with_columns(topic_id=pl.lit(batch.topic_id))
-        return RatedBatch(batch, decoded.events, records)
-
-
-def detach_stderr() -> None:
-    """Gives Python its own copy of standard error, so that muting the native one loses no log line."""
-    sys.stderr = os.fdopen(os.dup(_STDERR), "w", buffering=1, errors="backslashreplace")
-
-
-@contextmanager
-def _native_stderr_muted() -> Iterator[None]:
-    """Polars prints a Rust backtrace for some damaged Avro, which the decoder expects and handles."""
-    original, void = os.dup(_STDERR), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(void, _STDERR)
-    try:
-        yield
-    finally:
-        os.dup2(original, _STDERR)
-        os.close(original)
-        os.close(void)
+        positions = batch.positions.with_columns(topic_id=pl.lit(batch.topic_id, pl.Enum([batch.topic_id])))
+        return RatedBatch(batch, decoded.events, records.hstack(take(positions, records["message"].to_numpy())))

@@ -19,6 +19,7 @@ import faust
 from faust.app.base import BootStrategy
 
 from meetpoint.rating.errors import ConfigurationError
+from meetpoint.schemas.datums import load_loops
 from meetpoint.streams.books import Books
 from meetpoint.streams.monitor.metrics import Metrics
 from meetpoint.streams.monitor.vitals import Vitals
@@ -82,6 +83,7 @@ class Worker:
         """Until SIGINT or SIGTERM, after which the batches in hand are finished; or until a fault."""
         if self._options.metrics_port:
             self._metrics.serve(self._options.metrics_host, self._options.metrics_port, self._vitals)
+        load_loops()
         asyncio.run(self._run())
         if self._supervisor.failure:
             raise self._supervisor.failure
@@ -124,7 +126,7 @@ class Worker:
         log.info("Worker started")
         chores = [
             asyncio.create_task(self._supervisor.guarded(self._now_and_then(chore)))
-            for chore in (self._lift_waterline, self._poster.merge_small_files)
+            for chore in (self._lift_waterline, self._poster.tidy)
         ]
         while not self._supervisor.stopping.is_set():
             await self._until(lambda: self._in_hand < _BATCHES_IN_HAND + self._feed.is_behind)

@@ -95,7 +95,7 @@ def watch_steps(orders):
 
     @wrap(Ledger, "post")
     def _(post, ledger, posting, states):
-        if posting.cells.is_empty():
+        if not posting.cells:
             return post(ledger, posting, states)
         orders.reach("about to post")
         with orders.halving("post", "half posted" if posting.topic_id else "half healed"):
@@ -122,7 +122,7 @@ def without_atomic_post():
     @wrap(Ledger, "post")
     def _(post, ledger, posting, states):
         post(ledger, Posting(posting.topic_id, {}, cells=posting.cells), states)
-        return post(ledger, replace(posting, cells=posting.cells.clear()), states)
+        return post(ledger, replace(posting, cells={}), states)
 
 
 MUTANTS = {"duplicate-check": without_duplicate_check, "atomic-post": without_atomic_post}

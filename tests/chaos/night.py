@@ -13,7 +13,7 @@ from random import Random
 import polars as pl
 
 from meetpoint.schemas.catalog import RATED_BLOCK, RATED_CALL
-from meetpoint.schemas.joined import JoinedReader
+from meetpoint.schemas.datums.reader import DatumReader
 from meetpoint.streams.stored.archive import Archive
 from tests.chaos import usage, verdict
 from tests.chaos.disk import data_disk
@@ -113,7 +113,9 @@ def _judge(rig, loads, repeats):
 def _rated_calls(rig):
     reader = Pipeline(rig.folder / "company", rig.kafka.address, rig.redis.url, rig.kafka.namespace.name, ExitStack())
     messages = reader.messages(rig.kafka.rated_topic)
-    return JoinedReader(RATED_BLOCK, RATED_CALL).read(messages, range(len(messages)))
+    calls, damaged = DatumReader(RATED_BLOCK, RATED_CALL).read(messages)
+    assert not damaged
+    return calls
 
 
 def _rate(folder, loads):

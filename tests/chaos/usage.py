@@ -86,7 +86,8 @@ def write_usage_file(loads, company_folder, path):
 def _load(events, chance):
     alone = int(events.height * _SENT_ALONE)
     singles = encode_each(events.head(alone), USAGE_EVENT)
-    blocks = encode_blocks(events.slice(alone), USAGE_EVENT, USAGE_BLOCK, max(events.height // _BLOCKS_IN_A_LOAD, 2))
+    block_size = max(events.height // _BLOCKS_IN_A_LOAD, 2)
+    blocks = list(encode_blocks(events.slice(alone), USAGE_EVENT, USAGE_BLOCK, block_size))
     count = max(int(events.height * _DAMAGED), _LEAST_DAMAGED)
     damage = [_damage(chance.choice(chance.choice([singles, blocks])), chance) for _ in range(count)]
     messages = [*singles, *blocks, *(message for _, message in damage)]

@@ -16,7 +16,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from meetpoint.schemas import catalog
-from meetpoint.schemas.catalog import USAGE_BLOCK, USAGE_EVENT, Schema
+from meetpoint.schemas.catalog import USAGE_BLOCK, USAGE_EVENT, Schema, avro_long
+from meetpoint.schemas.datums.reader import DatumReader
 from meetpoint.schemas.decode import UsageDecoder
 from meetpoint.schemas.encode import MAX_BLOCK_BYTES, encode_blocks, encode_each
 
@@ -81,7 +82,7 @@ def test_we_read_what_fastavro_writes_in_order(events):
 
 def test_a_block_is_cut_to_fit_in_a_message():
     frame = pl.DataFrame([event(n, features="x" * 10_000) for n in range(200)], USAGE_EVENT.columns)
-    blocks = encode_blocks(frame, USAGE_EVENT, USAGE_BLOCK, 500)
+    blocks = list(encode_blocks(frame, USAGE_EVENT, USAGE_BLOCK, 500))
     assert max(map(len, blocks)) < MAX_BLOCK_BYTES + 20
     assert sum(len(USAGE_BLOCK.read(block)["events"]) for block in blocks) == 200
 
@@ -187,3 +188,79 @@ def test_one_giant_among_many_small_rows_is_written_like_the_rest():
     rows = [event(n, features="x" * 800_000 * (n == 77)) for n in range(300)]
     messages = encode_each(pl.DataFrame(rows, USAGE_EVENT.columns), USAGE_EVENT)
     assert list(map(USAGE_EVENT.read, messages)) == rows
+
+
+def flat_schema(**types):
+    return Schema({"type": "record", "name": "Row", "fields": [{"name": n, "type": t} for n, t in types.items()]})
+
+
+def test_text_is_refused_exactly_where_python_refuses_it():
+    edges = b"\x00\x7f\x80\x8f\x90\x9f\xa0\xbf\xc0\xc1\xc2\xdf\xe0\xed\xef\xf0\xf4\xf5\xff"
+    texts = [bytes(text) for length in range(5) for text in itertools.product(edges, repeat=length)]
+    schema = flat_schema(text="string")
+    rows, damaged = DatumReader(schema, schema).read([schema.header + bytes([2 * len(t)]) + t for t in texts])
+    sound = [text.decode(errors="ignore").encode() == text for text in texts]
+    assert damaged == [n for n, is_sound in enumerate(sound) if not is_sound]
+    assert rows["text"].to_list() == [text.decode() for text in itertools.compress(texts, sound)]
+
+
+@given(
+    st.lists(
+        st.fixed_dictionaries(
+            {
+                "wide": st.none() | st.integers(-(10**37), 10**37).map(lambda n: Decimal(f"{n}e-18")),
+                "long": st.integers(-(2**63), 2**63 - 1),
+                "float": st.none() | st.floats(width=32, allow_nan=False),
+                "double": st.none() | st.floats(allow_nan=False),
+                "bytes": st.none() | st.binary(),
+            }
+        )
+    )
+)
+def test_we_read_the_types_that_only_other_schemas_have(records):
+    wide = {"type": "bytes", "logicalType": "decimal", "precision": 38, "scale": 18}
+    optional = {kind: ["null", kind] for kind in ("float", "double", "bytes")}
+    schema = flat_schema(wide=["null", wide], long="long", **optional)
+    rows, damaged = DatumReader(schema, schema).read(list(map(schema.write, records)))
+    assert (rows.drop("message", "index").to_dicts(), damaged) == (records, [])
+
+
+@pytest.mark.parametrize("unscaled", [10**18, -(10**18), 2**64, 2**128])
+def test_a_decimal_with_too_many_digits_is_refused(unscaled):
+    schema = flat_schema(value={"type": "bytes", "logicalType": "decimal", "precision": 18, "scale": 0})
+    messages = [schema.header + avro_long(n) + v.to_bytes(n, signed=True) for v, n in ((unscaled, 17), (-5, 12))]
+    messages.append(schema.header + avro_long(9) + min(unscaled, 2**64).to_bytes(9, signed=True))
+    rows, damaged = DatumReader(schema, schema).read(messages)
+    assert (rows["value"].to_list(), damaged) == ([-5], [0, 2])
+
+
+def test_a_block_may_come_in_runs_with_their_sizes_and_be_very_dense():
+    tiny = event("", switch="", started_at=datetime.fromtimestamp(0, UTC), calling=None)
+    datum = USAGE_EVENT.write(tiny)[10:]
+    runs = avro_long(-300) + avro_long(300 * len(datum)) + datum * 300 + avro_long(2) + datum * 2 + avro_long(0)
+    decoded = UsageDecoder().decode([USAGE_BLOCK.header + runs[:-1], USAGE_BLOCK.header + runs])
+    assert (decoded_events(decoded), [refused.message for refused in decoded.refused]) == ([tiny] * 302, [0])
+
+
+def test_whatever_we_take_of_damaged_messages_fastavro_reads_alike():
+    chance, messages = random.Random(11), []
+    for _ in range(20_000):
+        damaged = bytearray(USAGE_BLOCK.write({"events": [event(1, ip=True, queries=3), event(2, jip="é" * 9)]}))
+        at = chance.randrange(10, len(damaged))
+        damaged[at : at + chance.randint(0, 2)] = chance.randbytes(chance.randint(0, 2))
+        messages.append(bytes(damaged))
+    rows, damaged = DatumReader(USAGE_BLOCK, USAGE_EVENT).read(messages)
+    dated = pl.col("started_at").to_physical().abs().max().over("message") < 10**13  # or Python could not hold it
+    taken = rows.filter(dated)
+    expected = [one for n in taken["message"].unique().sort() for one in USAGE_BLOCK.read(messages[n])["events"]]
+    assert taken.drop("message", "index").to_dicts() == expected
+    assert len(expected) > 5_000 < len(damaged)
+
+
+def test_any_slice_is_written_whether_its_text_is_plain_or_an_enum():
+    rows = [event(n, cic=[None, "0288", "x" * 40][n % 3], ip=[None, True, False, True][n % 4]) for n in range(17_000)]
+    frame = pl.DataFrame(rows, USAGE_EVENT.columns)
+    words = frame.cast({"cic": pl.Enum(["unused", "x" * 40, "0288"]), "jip": pl.Enum([])})
+    for part in (frame[13:], words[13:], pl.concat([words[13:20], words[20:]])):
+        blocks = [USAGE_BLOCK.read(block)["events"] for block in encode_blocks(part, USAGE_EVENT, USAGE_BLOCK, 700)]
+        assert blocks == [rows[first : first + 700] for first in range(13, 17_000, 700)]

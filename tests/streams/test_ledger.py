@@ -9,10 +9,10 @@ import redis
 
 from meetpoint import MeetpointError
 from meetpoint.rating import cells
-from meetpoint.rating.calls.identity import identity_columns
 from meetpoint.streams.ledger import cell_lists, snapshot
 from meetpoint.streams.ledger import ledger as ledger_module
 from meetpoint.streams.ledger.ledger import Ledger
+from meetpoint.streams.ledger.packing import pack_identities
 from meetpoint.streams.ledger.posting import Posting
 from meetpoint.streams.servers.names import Namespace, UnavailableError
 from meetpoint.streams.stored.archive import Archive
@@ -147,7 +147,7 @@ def test_identities_behave_as_a_set_as_an_hour_fills(desk):
     for step, size in enumerate([1, 254, 1, 1, 100, 7, 5_000, 48, 120_000, 3]):
         new = [chance.getrandbits(64) for _ in range(size)]
         assert sorted(desk.ledger.seen(frame(known + new))) == sorted(known)
-        posting = Posting("first", {0: step + 1}, frame(new))
+        posting = Posting("first", {0: step + 1}, pack_identities(frame(new)))
         assert all(desk.ledger.post(posting, desk.ledger.states("first")))
         known += new
         few = [*chance.sample(known, min(len(known), 5)), new[-1]]
@@ -161,12 +161,13 @@ def test_an_identity_is_not_found_across_two_others(desk):
             shard=0, hour=1
         )
 
-    desk.ledger.post(Posting("first", {0: 1}, frame(b"aaaabbbb", b"ccccdddd")), desk.ledger.states("first"))
+    identities = pack_identities(frame(b"aaaabbbb", b"ccccdddd"))
+    desk.ledger.post(Posting("first", {0: 1}, identities), desk.ledger.states("first"))
     assert desk.ledger.seen(frame(b"bbbbcccc")).is_empty()
 
 
 def test_the_stored_hashes_never_change(desk):
-    calls = desk.rated([call(record_id=7, started_at="2025-10-15T19:00:00Z")]).records.select(identity_columns())
+    calls = desk.rated([call(record_id=7, started_at="2025-10-15T19:00:00Z")]).records["shard", "hour", "identity"]
     # From the reference xxHash library: XXH3-64 of "END", and of "END|7|1760554800000".
     assert calls.row(0) == (0x740BBB6AC2DA518D % 16, 489_043, 0x85DD02A78DCD6986)
 
@@ -182,6 +183,7 @@ def test_folding_and_settling_keep_every_total(desk, monkeypatch):
     days = [f"2025-10-{day:02}" for day in range(1, 31)]
     for number in range(8):
         desk.post([call(number + 1, day) for day in days], start=30 * number)
+        desk.poster.tidy()
     held = desk.ledger.cells.read("A").cells
     assert held.select("calls", "duration_ms").unique().rows() == [(8, 36 * 60_000)]
     (key,) = desk.ledger.cells.keys(held["shard"][0], "A")

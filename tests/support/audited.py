@@ -15,6 +15,7 @@ from meetpoint.rating.audit.scope import Position, scope_of
 from meetpoint.rating.billing.assembly import assemble
 from meetpoint.rating.calls.classify import Classifier
 from meetpoint.readers import read_usage
+from meetpoint.schemas.catalog import RATED_CALL
 from tests.support.company import call
 
 
@@ -49,7 +50,9 @@ class Audited:
         if isinstance(calls, list):
             chunks = read_usage(self.folder.usage_file(calls), company.settings.time_zone)
             calls = pl.concat(chunk.events for chunk in chunks)
-        self.calls.append(Classifier(company).classify(calls))
+        calls = Classifier(company).classify(calls)
+        as_archived = {name: RATED_CALL.columns.get(name, pl.String) for name in calls.select(pl.col(pl.Enum)).columns}
+        self.calls.append(calls.cast(as_archived))
         return self
 
     def close(self, *months):
