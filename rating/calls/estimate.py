@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache, partial
+from itertools import product
 from typing import Any
 
 import polars as pl
@@ -24,6 +25,8 @@ _SIDES = ("intrastate", "interstate")
 _BASES = ("minute", "call", "query")
 _TRAFFIC = ("ban", "like_day", "direction", "feature_group", "call_class", "jurisdiction", "ip")
 _SHOWN = ("interstate_percent", "interstate_source", "voip_percent")
+_USUAL_TRAFFIC = (("originating", "ordinary"), ("originating", "toll_free"), ("terminating", "ordinary"))
+_MOST_PREPARED = 1_000  # offices
 _SOURCES = (CALL_DETAIL, "report", "default")
 
 
@@ -51,6 +54,17 @@ class Estimator:
             pl.when(pl.col("ban").is_in(contracts)).then("ban").alias("contract"),
             pl.when(pl.col("feature_group") == "A").then("trunk_key").alias("line_group"),
         )
+
+    def prepare(self, day: date) -> None:
+        """Works out each end office's usual charges on that day, which its first calls would otherwise wait for."""
+        company = self._company
+        states = {account.state for account in company.accounts.values()}
+        for clli in list(dict.fromkeys(office.clli for office in company.network.offices.rows))[:_MOST_PREPARED]:
+            homing = company.network.homing(day, clli)
+            if homing and (state := homing.end_office.state) in states:
+                routings = ("direct", "tandem") if homing.tandem else ("direct",)
+                for routing, (direction, call_class) in product(routings, _USUAL_TRAFFIC):
+                    charges_for(company, None, state, day, Path(clli, routing, direction, "D", call_class, "", ""))
 
     def estimate(self, calls: pl.DataFrame) -> pl.DataFrame:
         """Classified calls, with the estimate's columns of a rated call. They are null where one is unplaced."""

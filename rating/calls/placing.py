@@ -88,9 +88,10 @@ def _code(text: str | None) -> str | None:
 
 def _trunk_group(network: Network, era: date, switch: str | None, number: str | None) -> TrunkGroup | None:
     """Fixed-width records pad a number with zeros and spreadsheets drop them, so 0201 finds 201 if need be."""
-    spellings = [number]
-    if number and number.isdecimal():
-        spellings += ((number.lstrip("0") or "0").zfill(width) for width in range(1, _MOST_PADDING + 1))
+    as_written = network.trunk_groups.on(era, f"{switch}/{number}")
+    if as_written or not (number and number.isdecimal()):
+        return as_written
+    spellings = ((number.lstrip("0") or "0").zfill(width) for width in range(1, _MOST_PADDING + 1))
     return next(filter(None, (network.trunk_groups.on(era, f"{switch}/{each}") for each in spellings)), None)
 
 

@@ -135,7 +135,10 @@ class History(Generic[D]):
         return self.on(day, key) or self._newest_first[key][-1]
 
     def on(self, day: date, key: Hashable) -> D | None:
-        return next((row for row in self._newest_first.get(key, ()) if row.effective_from <= day), None)
+        for row in self._newest_first.get(key, ()):
+            if row.effective_from <= day:
+                return row
+        return None
 
 
 @dataclass(frozen=True, slots=True)

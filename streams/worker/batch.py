@@ -9,8 +9,8 @@ import polars as pl
 from confluent_kafka import Message
 from numpy.typing import NDArray
 
-_MOST_BYTES = 4_500_000
-_MOST_MESSAGES = 80_000
+_MOST_BYTES = 4_000_000
+_MOST_MESSAGES = 50_000
 _FIRST_SLICE, _LARGEST_SLICE = 16, 2_000
 
 

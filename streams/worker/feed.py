@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import compress, count
 
@@ -19,7 +19,7 @@ from meetpoint.streams.worker.healing import Healer, replaced_topic
 
 log = logging.getLogger(__name__)
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS, _GATHER_SECONDS = 0.1, 0.015
 _IDLE_BATCH_SECONDS = 1.0
 _TOPIC_CHECK_SECONDS = 5.0
 
@@ -35,7 +35,6 @@ class Feed:
         self.topic = self._topics.create_missing()
         self._assigned: list[int] = []
         self._next: dict[int, int] = {}
-        self.is_behind = False  # the last batch was as large as one may be
         self._epoch = 0
         self._must_resume = False
         self._last_batch = self._last_topic_check = time.monotonic()
@@ -47,23 +46,26 @@ class Feed:
             "isolation.level": "read_committed",
             # A small message takes several times its size in the client's queue.
             "fetch.max.bytes": 1_000_000,
-            "queued.min.messages": 40_000,
+            "max.partition.fetch.bytes": 125_000,  # so that a backlog in one partition does not crowd out the rest
+            "queued.min.messages": 30_000,
             "queued.max.messages.kbytes": 6 * 1024,
         }
         self._consumer = Consumer(kafka.consumer_settings(kafka.group, session_timeout_seconds) | settings)
         self._consumer.subscribe([self._name], on_assign=self._on_assign, on_revoke=self._on_revoke)
 
-    def next_batch(self) -> Batch | None:
-        """What has arrived. A quiet feed gives an empty batch now and then, to be checked against the ledger."""
+    def next_batch(self, is_wanted: Callable[[], bool]) -> Batch | None:
+        """What has arrived by the time that it is wanted, or is full.
+
+        A quiet feed gives an empty batch now and then, to be checked against the ledger.
+        """
         self._check_topic()
         if self._must_resume:
             self._resume()
         try:
-            gathered = self._gather()
+            gathered = self._gather(is_wanted)
         except KafkaException as error:
             self._must_resume = True
             raise UnavailableError(f"Kafka could not be read ({error.args[0].str()})") from None
-        self.is_behind = gathered.room() <= 0
         if self._must_resume or (not gathered.ends and time.monotonic() - self._last_batch < _IDLE_BATCH_SECONDS):
             return None
         self._last_batch = time.monotonic()
@@ -92,14 +94,19 @@ class Feed:
     def close(self) -> None:
         self._consumer.close()
 
-    def _gather(self) -> Gathering:
+    def _gather(self, is_wanted: Callable[[], bool]) -> Gathering:
         gathered = Gathering()
         messages = self._consumer.consume(1, _POLL_SECONDS)
-        while messages and not self._must_resume:
+        going_on = bool(messages)
+        while going_on and not self._must_resume:
             for position in reversed(list(compress(count(), map(Message.error, messages)))):
                 self._handle_event(messages.pop(position), gathered)
             gathered.add(messages)
-            messages = self._consumer.consume(wanted, 0) if (wanted := gathered.room()) > 0 else []
+            if (room := gathered.room()) <= 0:
+                break
+            may_wait = not is_wanted()
+            messages = self._consumer.consume(room, _GATHER_SECONDS if may_wait else 0)
+            going_on = may_wait or bool(messages)
         return gathered
 
     def _handle_event(self, event: Message, gathered: Gathering) -> None:

@@ -59,7 +59,9 @@ class Poster:
         self._helpers = ThreadPoolExecutor(2, "packing")
         self._unfinished: _Attempt | None = None
 
-    def post(self, rated: RatedBatch, tally: Tally = count_outcomes) -> bool:
+    def post(
+        self, rated: RatedBatch, tally: Tally = count_outcomes, on_sent: Callable[[], object] = lambda: None
+    ) -> bool:
         """Posts the batch exactly once, however often it is called and wherever an earlier call died.
 
         Returns False, having done nothing, if the ledger lacks records that come before the batch.
@@ -78,6 +80,7 @@ class Poster:
             attempt = self._unfinished
             if not (attempt and attempt.rated is rated and attempt.states == states):
                 attempt = self._unfinished = self._announce(rated, states, tally)
+            on_sent()
 
             # 4. Store them. Healing takes calls from the archive, and counts on Kafka having them already.
             self._archive.add_calls(attempt.archive_files)

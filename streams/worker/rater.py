@@ -1,6 +1,7 @@
 """The first half of the work on a batch: decode, place, decide jurisdiction and VoIP share, estimate."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
@@ -9,6 +10,7 @@ from meetpoint.rating.calls.estimate import Estimator
 from meetpoint.rating.company.company import Company
 from meetpoint.rating.grouping import take
 from meetpoint.schemas.catalog import USAGE_EVENT
+from meetpoint.schemas.datums import load_loops
 from meetpoint.schemas.encode import MAX_BLOCK_BYTES, encode_each
 from meetpoint.streams.worker.batch import Batch
 from meetpoint.streams.worker.intake import Intake
@@ -52,6 +54,11 @@ class Rater:
         self._intake = Intake(company.settings.time_zone, schema_registry)
         self._classifier = Classifier(company)
         self._estimator = Estimator(company)
+
+    def prepare(self, today: date) -> None:
+        """Does beforehand what would hold up the first batch."""
+        load_loops()
+        self._estimator.prepare(today)
 
     def rate(self, batch: Batch) -> RatedBatch:
         if not batch.values:

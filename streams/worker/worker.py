@@ -9,17 +9,18 @@ costs asyncio tasks per message and owns the offsets, which here belong to the l
 import asyncio
 import gc
 import logging
+import threading
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any, TypeVar
 
 import faust
 from faust.app.base import BootStrategy
 
 from meetpoint.rating.errors import ConfigurationError
-from meetpoint.schemas.datums import load_loops
 from meetpoint.streams.books import Books
 from meetpoint.streams.monitor.metrics import Metrics
 from meetpoint.streams.monitor.vitals import Vitals
@@ -38,7 +39,7 @@ from meetpoint.streams.worker.supervisor import Supervisor
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-_BATCHES_IN_HAND = 2  # one being rated while one is posted; with a backlog, a third is fetched meanwhile
+_MOST_RATED = 2  # one is rated while another is posted, and meanwhile a third is gathered
 _CHORE_SECONDS = 1.0
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
@@ -77,13 +78,14 @@ class Worker:
         self._posted: dict[int, int] = {}
         self._supervisor = Supervisor(self._vitals)
         self._in_hand = self._unposted = 0  # batches that are fetched; and those of them that are rated
+        self._storing = threading.Event()  # the batch being posted is at its last steps
         self._one_done = asyncio.Event()
 
     def run(self) -> None:
         """Until SIGINT or SIGTERM, after which the batches in hand are finished; or until a fault."""
         if self._options.metrics_port:
             self._metrics.serve(self._options.metrics_host, self._options.metrics_port, self._vitals)
-        load_loops()
+        self._rater.prepare(datetime.now(self._vitals.books.company.settings.time_zone).date())
         asyncio.run(self._run())
         if self._supervisor.failure:
             raise self._supervisor.failure
@@ -129,7 +131,7 @@ class Worker:
             for chore in (self._lift_waterline, self._poster.tidy)
         ]
         while not self._supervisor.stopping.is_set():
-            await self._until(lambda: self._in_hand < _BATCHES_IN_HAND + self._feed.is_behind)
+            await self._until(lambda: self._in_hand <= _MOST_RATED)
             self._in_hand += 1
             await self._in_flight(self._fetch(fetched))
         await self._until(lambda: not self._in_hand)
@@ -138,15 +140,20 @@ class Worker:
         self._lift_waterline()
         await app.stop()
 
+    def _wants_a_batch(self) -> bool:
+        """As late as can be, so that no call waits in a queue: in time to be rated while the last is stored."""
+        others = self._in_hand - 1
+        return others <= self._storing.is_set() or self._supervisor.stopping.is_set()
+
     async def _fetch(self, fetched: faust.ChannelT[Any]) -> None:
         self._feed.commit(self._posted)
-        if batch := await self._supervisor.patiently("fetch", self._feed.next_batch):
+        if batch := await self._supervisor.patiently("fetch", lambda: self._feed.next_batch(self._wants_a_batch)):
             await fetched.send(value=batch)
         else:
             self._let_go()
 
     async def _rate(self, batch: Batch, rated: faust.ChannelT[Any]) -> None:
-        await self._until(lambda: self._unposted < _BATCHES_IN_HAND)  # rated, a batch is ten times the size
+        await self._until(lambda: self._unposted < _MOST_RATED)  # rated, a batch is ten times the size
         await asyncio.to_thread(self._follow_edits)
         result = await self._timed("rate", batch, lambda: self._rater.rate(batch))
         self._unposted += 1
@@ -156,9 +163,10 @@ class Worker:
         rated = parcel.pop()  # Faust holds on to its last event, and this one is large
         batch = rated.batch
         try:
-            posted = await self._timed("post", batch, lambda: self._poster.post(rated))
+            posted = await self._timed("post", batch, lambda: self._poster.post(rated, on_sent=self._storing.set))
         finally:
             self._unposted -= 1
+            self._storing.clear()
         if posted:
             self._posted = batch.ends
             self._metrics.observe_posted(batch.published_at)
