@@ -38,6 +38,7 @@ $(BIN)/python:
 	@# uv is several times faster, but knows nothing of an index that pip is set up to use.
 	@{ ! $(BIN)/pip config list | grep -q index && $(PIP) uv && $(BIN)/uv pip install $(WANTED) --python $(BIN)/python; } \
 		|| $(PIP) --no-compile $(WANTED)
-	@# Compiles only what is used, which takes a fraction of the time.
-	@PYTHONDONTWRITEBYTECODE= $(BIN)/python -c 'import meetpoint.cli, meetpoint.render.pdf, meetpoint.streams.worker'
+	@# Compiles only what is used, which takes a fraction of the time; and the Avro loops, once for every process.
+	@PYTHONDONTWRITEBYTECODE= $(BIN)/python -c 'import meetpoint.cli, meetpoint.render.pdf, meetpoint.streams.worker; \
+		from meetpoint.schemas.datums import load_loops; load_loops()'
 	@touch $@

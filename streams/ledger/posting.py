@@ -1,7 +1,7 @@
 """What a batch adds to the ledger, and the state of a shard that it is added to."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -56,3 +56,8 @@ def _latest_calls(calls: pl.DataFrame) -> pl.DataFrame:
 def log_name(topic_id: str, partition: int | str) -> str:
     """Names a partition in one incarnation of a topic."""
     return f"{topic_id}:{partition}"
+
+
+def posted_by_all(offsets: Iterable[Mapping[str, int]], log: str) -> int:
+    """The offset below which every shard has posted that log, given each shard's offsets."""
+    return min(shard.get(log, 0) for shard in offsets)

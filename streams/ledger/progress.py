@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from meetpoint.rating.errors import MeetpointError
 from meetpoint.streams.ledger.ledger import Ledger
-from meetpoint.streams.ledger.posting import log_name
+from meetpoint.streams.ledger.posting import log_name, posted_by_all
 from meetpoint.streams.servers.topics import Topics
 from meetpoint.streams.stored.archive import Offsets
 from meetpoint.streams.stored.waterlines import Waterlines
@@ -50,7 +50,7 @@ class Mark:
 
     def ahead_of(self, offsets: Offsets) -> int:
         ends = {log_name(self.topic_id or "", partition): end for partition, end in self.ends.items()}
-        return sum(max(end - min(s.get(log, 0) for s in offsets), 0) for log, end in {**ends, **self.earlier}.items())
+        return sum(max(end - posted_by_all(offsets, log), 0) for log, end in {**ends, **self.earlier}.items())
 
     def wait(self, ledger: Ledger, seconds: float) -> int:
         """Waits up to so long for the workers to pass the mark, and returns the lag that is left."""

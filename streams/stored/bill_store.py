@@ -1,6 +1,5 @@
 """Issued bills, as write-once files: bills/<account>/<sequence number>.json under the data folder."""
 
-import json
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,7 +20,7 @@ from meetpoint.rating.errors import ConfigurationError, MeetpointError
 from meetpoint.rating.files.company_folder import load_company
 from meetpoint.rating.values import suggest
 from meetpoint.streams.servers.names import UnavailableError
-from meetpoint.streams.stored.files import FORMAT, count_numbered, file_name, numbered, read_stored, store_once
+from meetpoint.streams.stored.files import count_numbered, file_name, numbered, read_stored, store_once, stored_bytes
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,7 +153,7 @@ class BillStore:
         path = self._published_mark(ban, sequence)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(json.dumps({"format": FORMAT, "content": {}}))
+            path.write_bytes(stored_bytes(_FILES, {}))
         except OSError as error:
             raise UnavailableError(f"cannot write {path} ({error.strerror})") from None
 

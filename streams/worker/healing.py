@@ -12,7 +12,7 @@ import polars as pl
 
 from meetpoint.rating.errors import MeetpointError
 from meetpoint.streams.ledger.ledger import Ledger
-from meetpoint.streams.ledger.posting import COUNTS, Posting, log_name
+from meetpoint.streams.ledger.posting import COUNTS, Posting, log_name, posted_by_all
 from meetpoint.streams.servers.topics import UsageTopic
 from meetpoint.streams.stored.archive import Archive, Offsets
 from meetpoint.streams.stored.waterlines import Waterline, Waterlines
@@ -61,13 +61,14 @@ class Healer:
         extents = read_extents()
         _refuse_a_shortened_log(topic, lines[topic.id], offsets, extents)
         gaps = list(_gaps(lines, self.ledger.offsets(), topic, extents))
-        for loss, needs_consent in _losses(lines, gaps, topic):
-            if needs_consent and not self.accept_lost:
-                raise MeetpointError(f"{loss}; {_WAY_ON}")
+        losses = list(_losses(lines, gaps, topic))
+        if not self.accept_lost and (refusal := _refusal(losses)):
+            raise refusal
+        for loss, _ in losses:
             log.warning("%s; going on, so publish again any usage that it held", loss)
 
         logs = [(topic_id, partition) for topic_id, line in lines.items() for partition in line.reach]
-        if gaps or any(_lowest(offsets, i, p) < lines[i].posted.get(p, 0) for i, p in logs):
+        if gaps or any(posted_by_all(offsets, log_name(i, p)) < lines[i].posted.get(p, 0) for i, p in logs):
             self._refill(logs, {log_name(topic.id, p): extent.start for p, extent in extents.items()}, keep_alive)
         for gap in gaps:
             self._skip(gap, lines[gap.topic_id])
@@ -121,7 +122,10 @@ def unaccepted_loss(
 ) -> MeetpointError | None:
     """The error at which workers stop, if there is one."""
     lines = {topic.id: Waterline(topic.cluster_id), **lines}
-    losses = _losses(lines, list(_gaps(lines, offsets, topic, extents)), topic)
+    return _refusal(_losses(lines, list(_gaps(lines, offsets, topic, extents)), topic))
+
+
+def _refusal(losses: Iterable[tuple[str, bool]]) -> MeetpointError | None:
     return next((MeetpointError(f"{loss}; {_WAY_ON}") for loss, needs_consent in losses if needs_consent), None)
 
 
@@ -147,7 +151,7 @@ def _gaps(
     for topic_id, line in lines.items():
         gone = {p: extent.start for p, extent in extents.items()} if topic_id == topic.id else line.reach
         for partition, end in gone.items():
-            if missing := range(_lowest(offsets, topic_id, partition), end):
+            if missing := range(posted_by_all(offsets, log_name(topic_id, partition)), end):
                 yield _Gap(topic_id, partition, missing, line.posted.get(partition, 0))
 
 
@@ -171,7 +175,3 @@ def _refuse_a_shortened_log(topic: UsageTopic, line: Waterline, offsets: Offsets
                 f"partition {partition} of {topic.name} ends at offset {extent.stop}, but workers have posted up to "
                 f"{posted}, so Kafka has lost records; restore the broker, or delete the topic, {_WAY_ON}"
             )
-
-
-def _lowest(offsets: Offsets, topic_id: str, partition: int) -> int:
-    return min(shard.get(log_name(topic_id, partition), 0) for shard in offsets)

@@ -2,6 +2,7 @@
 
 import random
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,7 @@ import pytest
 
 from meetpoint.rating.calls import lookup
 from meetpoint.rating.calls.lookup import WORD, Lookup
-from meetpoint.rating.grouping import Groups
+from meetpoint.rating.grouping import Groups, digests_of
 
 
 @pytest.mark.parametrize(("rows", "distinct"), [(0, 1), (1, 1), (50, 3), (5_000, 300), (100_000, 2**64)])
@@ -22,6 +23,12 @@ def test_groups_are_those_of_a_dictionary(rows, distinct):
     assert [own.tolist() for own in groups.split(numbers)] == list(expected.values())
     assert groups.firsts.tolist() == [own[0] for own in expected.values()]
     assert groups.reduce(np.add, numbers).tolist() == list(map(sum, expected.values()))
+
+
+def test_keys_that_differ_only_by_a_swap_or_a_null_have_different_digests():
+    values = [(True, False, None), (0, 1, None), ("", "a", "aa", None)] * 2
+    keys = pl.DataFrame(list(product(*values)), orient="row", infer_schema_length=None)
+    assert len(set(digests_of(keys))) == keys.height
 
 
 def test_a_word_is_a_sound_key_as_words_grow_are_forgotten_and_become_too_many(monkeypatch):
