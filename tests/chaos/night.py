@@ -71,6 +71,8 @@ def run_night(plan, broker, folder, tell=lambda _: None):
             rig.begin(load.messages)
             FAULTS[name](rig)
             rig.publish(rig.hold_back())
+            if plan.cluster:
+                redis.wait_until_whole()  # a restarted node refuses for two seconds, and a close would not wait
         tell(f"{time.monotonic() - began:4.0f} s  closing, and comparing with `meetpoint rate`")
         events = pl.concat(load.events for load in loads)
         calls = verdict.count_calls(events)

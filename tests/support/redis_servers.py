@@ -59,7 +59,7 @@ class RedisCluster:
             node.ask("CLUSTER ADDSLOTSRANGE", number * _SLOTS // _PRIMARIES, (number + 1) * _SLOTS // _PRIMARIES - 1)
         for node, other in combinations(self.nodes, 2):
             node.ask("CLUSTER MEET", LOOPBACK, other.port, self._buses[other])
-        self._wait_until_whole(self.nodes)
+        self.wait_until_whole()
 
     @property
     def url(self):
@@ -70,7 +70,7 @@ class RedisCluster:
         replica, primary_id = self._start_node(), primary.ask("CLUSTER MYID")
         for node in self.nodes:
             replica.ask("CLUSTER MEET", LOOPBACK, node.port, self._buses[node])
-        self._wait_until_whole([*self.nodes, replica])
+        self.wait_until_whole(replica)
         replica.ask("CLUSTER REPLICATE", primary_id)
         replica.child.wait_until(lambda: replica.ask("INFO")["master_link_status"] == "up")
         replica.child.wait_until(lambda: all(node.ask("CLUSTER", "REPLICAS", primary_id) for node in self.nodes))
@@ -78,7 +78,7 @@ class RedisCluster:
 
     def replace(self, dead, promoted):
         self.nodes[self.nodes.index(dead)] = promoted
-        self._wait_until_whole(self.nodes)
+        self.wait_until_whole()
         for node in self.nodes:
             for line in node.ask("CLUSTER", "NODES").splitlines():
                 if f":{dead.port}@" in line:
@@ -98,7 +98,8 @@ class RedisCluster:
         self._buses[node] = bus
         return node
 
-    def _wait_until_whole(self, nodes):
+    def wait_until_whole(self, *newcomers):
+        nodes = [*self.nodes, *newcomers]
         nodes[0].child.wait_until(lambda: all(node.ask("CLUSTER INFO")["cluster_state"] == "ok" for node in nodes))
 
 
