@@ -15,6 +15,7 @@ from meetpoint.schemas.catalog import (
     USAGE_WRITERS,
     Schema,
 )
+from meetpoint.schemas.datums.joined import Joined
 from meetpoint.schemas.datums.reader import DatumReader
 
 _CURRENT = {schema.name: schema for schema in (USAGE_EVENT, USAGE_BLOCK, UNREADABLE_ROW)}
@@ -51,7 +52,7 @@ class UsageDecoder:
         self._readers = {schema.header: DatumReader(schema, USAGE_EVENT) for schema in (USAGE_EVENT, USAGE_BLOCK)}
         self.nothing = self._readers[USAGE_EVENT.header].nothing
 
-    def decode_alike(self, messages: Sequence[bytes]) -> Decoded | None:
+    def decode_alike(self, messages: Joined) -> Decoded | None:
         """The quickest way, if every message is a sound one of the same schema."""
         reader = self._readers.get(messages[0][:HEADER_BYTES])
         events, others = reader.read(messages) if reader else (self.nothing, [0])

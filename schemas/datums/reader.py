@@ -1,6 +1,5 @@
 """Reads many messages of one schema into one frame. Each is judged alone, so damage never reaches a neighbour."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import nanoarrow
@@ -8,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from meetpoint.schemas.catalog import Field, Schema
+from meetpoint.schemas.datums.joined import Joined, Messages
 from meetpoint.schemas.datums.plan import Bytes, Flags, Numbers, plan_of
 
 _USUAL_FIELD_BYTES = 3  # a low guess, by which room is made for the rows of blocks
@@ -22,12 +22,12 @@ class DatumReader:
         self._typed = [_typed(field) for field in item.fields]
         self.nothing = pl.DataFrame(schema={**item.columns, "message": pl.Int64, "index": pl.Int32})
 
-    def read(self, messages: Sequence[bytes]) -> tuple[pl.DataFrame, list[int]]:
+    def read(self, messages: Messages) -> tuple[pl.DataFrame, list[int]]:
         """The items, each with its `message` (by position) and `index` (in its block); and the damaged messages."""
         from meetpoint.schemas.datums.read_loops import DAMAGED, read_messages
 
-        data = np.frombuffer(b"".join(messages), np.uint8)
-        sizes = np.fromiter(map(len, messages), np.int64, len(messages))
+        joined = Joined.of(messages)
+        data, sizes = np.frombuffer(joined.data, np.uint8), joined.sizes
         rows = len(data) // (_USUAL_FIELD_BYTES * len(self._fields) + 1) if self._is_block else len(messages)
         room = 0
         while rows >= room:

@@ -20,6 +20,7 @@ from meetpoint.streams.worker.healing import Healer, replaced_topic
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS, _GATHER_SECONDS = 0.1, 0.015
+_FETCH_BYTES = 400_000
 _IDLE_BATCH_SECONDS = 1.0
 _TOPIC_CHECK_SECONDS = 5.0
 
@@ -45,9 +46,9 @@ class Feed:
             "enable.partition.eof": True,  # tells us of offsets that hold only transaction markers
             "isolation.level": "read_committed",
             # A small message takes several times its size in the client's queue.
-            "fetch.max.bytes": 1_000_000,
-            "max.partition.fetch.bytes": 125_000,  # so that a backlog in one partition does not crowd out the rest
-            "queued.min.messages": 30_000,
+            "fetch.max.bytes": _FETCH_BYTES,
+            "message.max.bytes": _FETCH_BYTES,  # the client wants it no larger; a larger message is still fetched
+            "queued.min.messages": 15_000,
             "queued.max.messages.kbytes": 6 * 1024,
         }
         self._consumer = Consumer(kafka.consumer_settings(kafka.group, session_timeout_seconds) | settings)
@@ -73,7 +74,7 @@ class Feed:
         self._next = {partition: span.stop for partition, span in spans.items()}
         self._log_ends = {p: max(end, self._high_watermark(p)) for p, end in self._next.items()}
         published_at = list(gathered.published_at.values())
-        return Batch(self.topic.id, spans, gathered.values, gathered.positions(), published_at, self._epoch)
+        return Batch(self.topic.id, spans, gathered.values(), gathered.positions(), published_at, self._epoch)
 
     def rewind(self, batch: Batch) -> None:
         """Starts again from the ledger's offsets, unless that has been done since this batch was read."""

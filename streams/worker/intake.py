@@ -2,8 +2,6 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
@@ -15,6 +13,7 @@ from meetpoint.rating.records.dialect import Dialect
 from meetpoint.rating.records.json_text import JsonReader
 from meetpoint.rating.records.names import FIELDS
 from meetpoint.rating.records.normalize import ROW, as_json, normalize
+from meetpoint.schemas.datums.joined import Joined, Messages
 from meetpoint.schemas.decode import Decoded, Refusal, Refused, UsageDecoder
 from meetpoint.schemas.foreign import UnusableSchemaError
 from meetpoint.schemas.limits import MAX_BLOCK_EVENTS, MAX_MESSAGE_BYTES, MIB
@@ -31,14 +30,13 @@ class Intake:
         self._ours, self._json = UsageDecoder(), JsonReader(self._dialect)
         self._registry = Registry(schema_registry) if schema_registry else None
 
-    def decode(self, messages: Sequence[bytes | None]) -> Decoded:
+    def decode(self, messages: Messages) -> Decoded:
         """Raises UnavailableError if a server that it needs is away. No message makes it raise."""
-        decoded = None
+        joined, decoded = Joined.of(messages), None
         # Nearly always, every message is a sound one of our own, of the same schema.
-        with suppress(TypeError):  # a message has no value
-            if messages and max(map(len, messages)) <= MAX_MESSAGE_BYTES:  # type: ignore[arg-type]
-                decoded = self._ours.decode_alike(messages)  # type: ignore[arg-type]
-        return _without_long_blocks(decoded or self._decode_by_form([message or b"" for message in messages]))
+        if joined and joined.sizes.max() <= MAX_MESSAGE_BYTES:
+            decoded = self._ours.decode_alike(joined)
+        return _without_long_blocks(decoded or self._decode_by_form(list(joined)))
 
     def _decode_by_form(self, messages: list[bytes]) -> Decoded:
         groups = defaultdict[bytes, list[int]](list)

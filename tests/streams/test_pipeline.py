@@ -1,6 +1,7 @@
 """Real worker processes, between a real broker and a real Redis."""
 
 import base64
+import random
 import shutil
 import signal
 from datetime import UTC, date, datetime
@@ -115,6 +116,19 @@ def test_bad_records_go_to_suspense_whole_and_the_stream_goes_on(pipeline):
     shown = pipeline.command("suspense", "show")["records"]
     assert sorted((r["offset"], base64.b64decode(r["payload"])) for r in shown) == [(f[1], f[4]) for f in found]
     assert "panicked" not in worker.log.read_text()
+
+
+def test_a_message_larger_than_a_fetch_does_not_hold_up_its_partition(pipeline):
+    Topics(pipeline.kafka).create_missing()
+    sender = Sender(pipeline.kafka)
+    incompressible = random.Random(1).randbytes(900_000)
+    for partition in (0, 1):
+        call_after = USAGE_EVENT.write(event(partition, trunk_group="1"))
+        sender.send(pipeline.kafka.raw_topic, [incompressible, call_after], partition)
+    sender.confirm()
+    pipeline.start_worker()
+    pipeline.settle()
+    assert pipeline.command("status")["records"] == {"received": 4, "accepted": 2, "duplicate": 0, "suspended": 2}
 
 
 def test_the_python_api_and_the_accrual_agree(pipeline):
