@@ -69,6 +69,11 @@ class Kafka:
         _try_once(**settings)
         return settings | {"logger": _KAFKA_LOG}
 
+    def producer_settings(self) -> dict[str, Any]:
+        # A partition takes any batch as a producer's first. If it refused the real first, as a new one may, the
+        # client would take a success behind it for both, and report a loss as delivered (KAFKA-15591).
+        return self.client_settings() | {"enable.idempotence": True, "max.in.flight": 1}
+
     def consumer_settings(self, group: str, session_timeout_seconds: float) -> dict[str, Any]:
         session_ms = round(session_timeout_seconds * 1000)
         return self.client_settings() | {

@@ -16,9 +16,8 @@ class Sender:
         self._address = kafka.address
         self._failures: list[tuple[str | None, KafkaError]] = []
         self._producer = Producer(
-            kafka.client_settings()
+            kafka.producer_settings()
             | {
-                "enable.idempotence": True,
                 "compression.type": "lz4",
                 "linger.ms": 5,
                 "message.max.bytes": max_message_bytes,

@@ -147,7 +147,7 @@ def _replace_files(rig, snapshot, nodes):
 
 
 def add_partitions(rig):
-    wanted = NewPartitions(rig.kafka.raw_topic, rig.partitions + 2)
+    wanted = NewPartitions(rig.kafka.raw_topic, rig.topic.partitions + 2)
     rig.admin.create_partitions([wanted])[rig.kafka.raw_topic].result()
     rig.until(lambda: rig.topics.usage_topic().partitions == wanted.new_total_count, "Kafka adds the partitions")
     rig.publish([])

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import time
-from collections import deque
+from collections import Counter, deque
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from itertools import count
@@ -88,7 +88,7 @@ class Rig:
         self.last_whole_counts = None  # from `status`, before a fault that is known to lose some
         self._mutant, self._numbers, self._running = mutant, count(1), ExitStack()
         self._parcels, self._next_parcel_at, self._pause = deque(), 0, 0
-        self._refused = []
+        self._sent, self._refused = Counter(), []  # `_sent` is by topic id
 
     def __enter__(self):
         self.find_topic()
@@ -155,9 +155,9 @@ class Rig:
 
     def find_topic(self):
         """The producer waits out any outage, so that each message is published exactly once."""
-        self.partitions = self.topics.create_missing().partitions
-        once = {"enable.idempotence": True, "message.timeout.ms": 0, "delivery.report.only.error": True}
-        self._producer = Producer(self.kafka.client_settings() | once)
+        self.topic = self.topics.create_missing()
+        patient = {"message.timeout.ms": 0, "delivery.report.only.error": True}
+        self._producer = Producer(self.kafka.producer_settings() | patient)
 
     def begin(self, messages):
         """They trickle out, ever more slowly, whenever the rig is waiting for something."""
@@ -180,7 +180,10 @@ class Rig:
     def settle(self):
         """Waits for the workers to post all that has been published so far."""
         self.until(lambda: not self._producer.flush(0.01), "Kafka takes what is published")
+        confirmed = self._sent[self.topic.id]
         mark = self.until(lambda: _unless_away(lambda: Mark.now(self.topics)), "Kafka answers")
+        held = sum(mark.ends.values())
+        expect(held >= confirmed, f"Kafka holds the {confirmed} messages that it confirmed, but has {held}")
         ledger = Ledger(self.redis.url, self.kafka.namespace)
         self.until(lambda: _unless_away(lambda: mark.lag(ledger)) == 0, "the workers catch up")
 
@@ -203,8 +206,9 @@ class Rig:
     def _send(self, messages):
         """A message's partition has nothing to do with its switch, so repeats arrive at other workers."""
         for message in messages:
-            partition = crc32(message or b"") % self.partitions
+            partition = crc32(message or b"") % self.topic.partitions
             self._producer.produce(self.kafka.raw_topic, message, partition=partition, on_delivery=self._note_refusal)
+        self._sent[self.topic.id] += len(messages)
 
     def _note_refusal(self, error, _):
         self._refused.append(error)

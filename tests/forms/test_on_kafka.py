@@ -75,7 +75,7 @@ def test_every_way_in_ends_in_the_bills_of_the_clean_file(pipeline, registry, tm
     produce(pipeline, [json.dumps([arrays[0] | {"direction": "sideways"}, *arrays])], "zstd", key="any")
     header = registry.add(vendor_schema())
     produce(pipeline, (header + datum(vendor_schema(), typed(row)) for row in confluent), "lz4")
-    producer = Producer(pipeline.kafka.client_settings() | {"transactional.id": pipeline.namespace})
+    producer = Producer(pipeline.kafka.producer_settings() | {"transactional.id": pipeline.namespace})
     producer.init_transactions()
     producer.begin_transaction()
     for row in aborted:

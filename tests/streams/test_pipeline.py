@@ -177,7 +177,7 @@ def test_a_worker_waits_for_redis_to_come_back(pipeline, folder, tmp_path):
 def test_an_aborted_transaction_is_not_billed_and_does_not_hold_up_the_close(pipeline):
     Topics(pipeline.kafka).create_missing()
     pipeline.start_worker()
-    producer = Producer(pipeline.kafka.client_settings() | {"transactional.id": pipeline.namespace})
+    producer = Producer(pipeline.kafka.producer_settings() | {"transactional.id": pipeline.namespace})
     producer.init_transactions()
     for number, finish in enumerate([producer.commit_transaction, producer.abort_transaction]):
         producer.begin_transaction()
