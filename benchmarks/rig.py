@@ -5,12 +5,12 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import psutil
 
@@ -31,6 +31,7 @@ from tests.support.redis_servers import RedisServer
 
 FIRST_DAY, LAST_DAY, MONTH = date(2025, 10, 1), date(2025, 10, 31), "2025-11"
 MEETPOINT = (sys.executable, "-m", "meetpoint")
+T = TypeVar("T")
 
 
 class Figure(NamedTuple):
@@ -113,6 +114,11 @@ class Rig:
     folder: Path
     broker: ApacheKafka
     runs: int
+
+    def in_turn(self, *measures: Callable[[], T]) -> list[list[T]]:
+        """The runs of each. They take turns, since a shared host's speed drifts from minute to minute."""
+        rounds = [[measure() for measure in measures] for _ in range(self.runs)]
+        return [list(runs) for runs in zip(*rounds, strict=True)]
 
     def new_topic(self) -> Kafka:
         return Kafka(self.broker.addresses["PLAINTEXT"], Namespace(f"bench-{time.time_ns()}"))

@@ -5,6 +5,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,16 +59,14 @@ def speed(rig: Rig) -> Iterator[Figure]:
 
 
 def endurance(rig: Rig) -> Iterator[Figure]:
-    drains = {}
-    for calls in (2_000_000, 20_000_000):
-        traffic = Traffic(write_company(rig.folder / "company"), calls)
-        blocks = traffic.publish(rig.new_topic(), 500)
-        drains[calls] = [drain(rig, traffic, blocks) for _ in range(rig.runs)]
+    company = write_company(rig.folder / "company")
+    traffics = {calls: Traffic(company, calls) for calls in (2_000_000, 20_000_000)}
+    short, long = rig.in_turn(*(partial(drain, rig, t, t.publish(rig.new_topic(), 500)) for t in traffics.values()))
+    for (calls, traffic), runs in zip(traffics.items(), (short, long), strict=True):
         remembered = traffic.expected.records.accepted
-        identities = [run.identity_bytes / remembered for run in drains[calls]]
+        identities = [run.identity_bytes / remembered for run in runs]
         yield Figure(f"Redis bytes per call remembered, {calls:,} calls", identities, 16, at_most=True)
-        yield Figure("  with the open cells and all else", [run.ledger_bytes / remembered for run in drains[calls]])
-    short, long = drains.values()
+        yield Figure("  with the open cells and all else", [run.ledger_bytes / remembered for run in runs])
     yield Figure("Archive bytes per call", [run.file_bytes / remembered for run in long])
     yield Figure("Worker's peak memory over 20,000,000 calls, MB", [max(run.megabytes) for run in long], 600, True)
     for quarter in range(4):
