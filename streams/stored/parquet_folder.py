@@ -26,7 +26,7 @@ _ABANDONED_SECONDS = 3600
 class NewFile(NamedTuple):
     part: str
     level: int
-    content: memoryview
+    content: bytes
 
     @classmethod
     def of(cls, part: str, rows: pl.DataFrame, read_as: pl.Schema | None = None) -> "NewFile":
@@ -34,7 +34,7 @@ class NewFile(NamedTuple):
         notes = _notes_of(tuple(read_as.items())) if read_as else None
         # Statistics take a fifth longer, and spare a reader little in a file of one batch. Merged files have them.
         rows.write_parquet(content := io.BytesIO(), compression="lz4", statistics=False, metadata=notes)
-        return cls(part, sum(rows.estimated_size() >= least for least in _LEVEL_BYTES), content.getbuffer())
+        return cls(part, sum(rows.estimated_size() >= least for least in _LEVEL_BYTES), content.getvalue())
 
 
 @cache

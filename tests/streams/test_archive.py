@@ -1,5 +1,6 @@
 """The calls behind a line, and what-ifs on open usage."""
 
+import gc
 import json
 import shutil
 
@@ -58,3 +59,13 @@ def test_what_if_on_open_usage(pipeline, folder):
     servers = [option for option in pipeline.options if not option.startswith("--kafka")]
     (found,) = json.loads(run("what-if", *servers, "--format=json", cwd=actual).stdout)["accounts"]
     assert (found["actual"], found["what_if"]) == ("15.96", "4.60")
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_a_file_left_in_a_cycle_is_collected_quietly():
+    """Python 3.13 prints a traceback for a view of a BytesIO there."""
+    cycle = [NewFile.of("2025-10", pl.DataFrame({"record_id": [1]}))]
+    assert pl.read_parquet(bytes(cycle[0].content))["record_id"].to_list() == [1]
+    cycle.append(cycle)
+    del cycle
+    gc.collect()
