@@ -61,7 +61,7 @@ def close(rig: Rig) -> Iterator[Figure]:
         short, long = rig.in_turn(few.time_close, many.time_close)
     yield Figure("Ten times the offices, x the time of the close", ratios(long, short), 12, True)
     with posted_month(rig, 50, 200) as month:
-        (accruals,) = rig.in_turn(month.time_accruals)
+        accruals, _ = rig.in_turn(month.time_accruals, month.time_close)  # the close checks its bills
     yield Figure("Accruals of 50 accounts with 200 offices, seconds", accruals)
 
 

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 import time
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -35,14 +34,14 @@ class Drain(NamedTuple):
 def speed(rig: Rig) -> Iterator[Figure]:
     traffic = Traffic(write_company(rig.folder / "company"), CALLS)
     singles, blocks = (traffic.publish(rig.new_topic(), size) for size in (1, 500))
-    stock, bare, drains = [], [], defaultdict(list)
-    for _ in range(rig.runs):
-        stock.append(_baseline(rig, "stock_faust", singles, _STOCK_MESSAGES))
-        bare.append(_baseline(rig, "bare_confluent", singles, CALLS // 2))
-        drains["one event a message"].append(drain(rig, traffic, singles))
-        drains["blocks of 500"].append(drain(rig, traffic, blocks))
-        drains["two workers"].append(drain(rig, traffic, singles, workers=2))
-    one, many, two = ([CALLS / run.seconds for run in runs] for runs in drains.values())
+    stock, bare, *drains = rig.in_turn(
+        partial(_baseline, rig, "stock_faust", singles, _STOCK_MESSAGES),
+        partial(_baseline, rig, "bare_confluent", singles, CALLS // 2),
+        partial(drain, rig, traffic, singles),
+        partial(drain, rig, traffic, blocks),
+        partial(drain, rig, traffic, singles, workers=2),
+    )
+    one, many, two = ([CALLS / run.seconds for run in runs] for runs in drains)
 
     yield Figure("Stock Faust agent, messages a second", stock)
     yield Figure("Bare confluent-kafka consumer, messages a second", bare)
@@ -52,9 +51,9 @@ def speed(rig: Rig) -> Iterator[Figure]:
     yield Figure("Worker, blocks of 500, events a second", many)
     yield Figure("  x the stock agent", ratios(many, stock), 80)
     yield Figure("Two workers, one event a message, x one worker", ratios(two, one))
-    for form in ("one event a message", "blocks of 500"):
-        for part in drains[form][0].cpu_seconds:
-            seconds = [run.cpu_seconds[part] / CALLS * 10**6 for run in drains[form]]
+    for form, runs in (("one event a message", drains[0]), ("blocks of 500", drains[1])):
+        for part in runs[0].cpu_seconds:
+            seconds = [run.cpu_seconds[part] / CALLS * 10**6 for run in runs]
             yield Figure(f"CPU seconds per million calls, {form}: {part}", seconds)
 
 
